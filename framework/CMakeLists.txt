@@ -1,0 +1,22 @@
+set(library_sources "")
+foreach(folder core symbolic model language compile solve methods ensemble analysis plot host)
+  file(GLOB_RECURSE folder_sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(APPEND library_sources ${folder_sources})
+endforeach()
+
+add_library(lotka SHARED ${library_sources})
+add_library(lotka::lotka ALIAS lotka)
+set_target_properties(lotka PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+target_compile_features(lotka PUBLIC cxx_std_20)
+target_include_directories(lotka
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(lotka PRIVATE LOTKA_VERSION="${PROJECT_VERSION}")
+target_link_libraries(lotka PRIVATE fmt::fmt Eigen3::Eigen Boost::headers Threads::Threads
+                                    ${CMAKE_DL_LIBS})
+# Calls within the library need no look-up when it loads.
+target_link_options(lotka PRIVATE LINKER:-Bsymbolic-functions)
+
+add_subdirectory(lua)
+add_subdirectory(cli)

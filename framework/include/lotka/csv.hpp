@@ -1,0 +1,45 @@
+// Users' files: text in any usual encoding, and CSV as people save it.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lotka/error.hpp"
+
+namespace lotka {
+
+/// Bytes as UTF-8 with `\n` line ends. Throws Error if they are not text.
+[[nodiscard]] std::shared_ptr<const Source> decode_text(std::string name, std::string bytes);
+/// Reads and decodes a file, or standard input for "-". Throws Error naming the cause.
+[[nodiscard]] std::shared_ptr<const Source> read_text_file(const std::string& path);
+
+/// A table read from CSV, whatever its separator, decimal mark, quoting, title and empty rows.
+/// Rows and columns count from 0, without the header. Errors name the row, column and cause.
+class Csv {
+ public:
+  explicit Csv(std::shared_ptr<const Source> source);
+
+  /// False where the first row already holds numbers; `header()` is then "1", "2", ….
+  [[nodiscard]] bool has_header() const;
+  [[nodiscard]] const std::vector<std::string>& header() const;
+  [[nodiscard]] std::size_t rows() const;
+  /// By exact name, else by name in any letter case.
+  [[nodiscard]] std::optional<std::size_t> find_column(std::string_view name) const;
+
+  [[nodiscard]] std::string text(std::size_t row, std::size_t column) const;
+  /// NaN for an empty or `NA` cell.
+  [[nodiscard]] double number(std::size_t row, std::size_t column) const;
+  /// A column of numbers as they are, or of dates as days since the earliest.
+  [[nodiscard]] std::vector<double> times(std::size_t column) const;
+  [[nodiscard]] Span span(std::size_t row, std::size_t column) const;
+
+ private:
+  struct Content;
+  std::shared_ptr<const Content> content_;
+};
+
+}  // namespace lotka

@@ -1,0 +1,131 @@
+// Expressions: an arena of shared nodes, children first, so that every pass is a loop.
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lotka {
+
+/// Truth values are 0 and 1; any number but 0 counts as true. New operations go at the end.
+// clang-format off
+enum class Op : std::uint8_t {
+  // Leaves. An `argument` is a placeholder that no model holds.
+  constant, time, state, parameter, argument,
+  add, subtract, multiply, divide, negate, power,
+  fma,                 ///< a*b + c, rounded once
+  absorbing_multiply,  ///< a*b, but 0 if either is 0, even beside an infinity; for the chain rule
+  exp, expm1, log, log1p, log10, log2, sqrt,
+  sin, cos, tan, asin, acos, atan, atan2, sinh, cosh, tanh, asinh, acosh, atanh,
+  erf, factorial, digamma,
+  abs, sign, min, max, floor, ceil,
+  mod,  ///< takes the sign of the divisor
+  less, less_equal, greater, greater_equal, equal, not_equal,
+  logical_and, logical_or, logical_not,
+  select,   ///< if(condition, a, b)
+  series,   ///< a measured input at the time that is its operand
+  product,  ///< a matrix times its operands; it has no value but through `row`
+  row,      ///< one element of the product that is its operand
+};
+// clang-format on
+
+/// The name in model text: "exp", "+", "if".
+[[nodiscard]] std::string_view name_of(Op op);
+[[nodiscard]] std::size_t arity_of(Op op);
+/// The operation that model text calls as `name(…)`.
+[[nodiscard]] std::optional<Op> function_named(std::string_view name);
+
+/// A node of one graph, or of any copy of it. Operands have lower ids than their users.
+struct Expr {
+  std::uint32_t id = 0;
+  auto operator<=>(const Expr&) const = default;
+};
+
+/// Constant coefficients, by rows. Dense if `row_starts` is empty, else compressed.
+struct Matrix {
+  std::string name;
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+  std::vector<double> values{};
+  std::vector<std::uint32_t> row_starts{};
+  std::vector<std::uint32_t> column_indices{};
+};
+
+/// Measurements at increasing times, joined by lines or held. Constant outside their span.
+struct Series {
+  std::string file;
+  std::string column;
+  std::vector<double> times{};
+  std::vector<double> values{};
+  bool hold = false;
+
+  [[nodiscard]] double at(double time) const;
+};
+
+/// Equal expressions are one node. Building folds constants and drops neutral elements, but never
+/// reorders arithmetic. `Expr{}` is the constant 0 in every graph.
+class Graph {
+ public:
+  Graph();
+
+  Expr constant(double value);
+  Expr time();
+  Expr state(std::size_t index);
+  Expr parameter(std::size_t index);
+  Expr argument(std::size_t index);
+  /// Any operation from `add` to `select`.
+  Expr apply(Op op, std::span<const Expr> operands);
+  Expr apply(Op op, Expr a);
+  Expr apply(Op op, Expr a, Expr b);
+  Expr apply(Op op, Expr a, Expr b, Expr c);
+  Expr series(const std::shared_ptr<const Series>& data, Expr time);
+  Expr product(const std::shared_ptr<const Matrix>& matrix, std::span<const Expr> vector);
+  Expr row(Expr product, std::size_t index);
+  /// The operation of `node` in `from`, which may be this graph, on new operands.
+  Expr rebuild(const Graph& from, Expr node, std::span<const Expr> operands);
+
+  [[nodiscard]] std::size_t size() const { return nodes_.size(); }
+  [[nodiscard]] Op op(Expr node) const { return nodes_[node.id].op; }
+  /// Valid until the next node is added.
+  [[nodiscard]] std::span<const Expr> operands(Expr node) const;
+  [[nodiscard]] Expr operand(Expr node, std::size_t which) const { return operands(node)[which]; }
+  /// Of a state, parameter, argument or row.
+  [[nodiscard]] std::size_t index(Expr node) const { return nodes_[node.id].payload; }
+  /// The value, if the node is a constant.
+  [[nodiscard]] std::optional<double> value(Expr node) const;
+  [[nodiscard]] const std::shared_ptr<const Series>& series_of(Expr node) const;
+  [[nodiscard]] const std::shared_ptr<const Matrix>& matrix_of(Expr product) const;
+
+  /// Every node that `roots` need, each once, operands first.
+  [[nodiscard]] std::vector<Expr> reachable(std::span<const Expr> roots) const;
+
+ private:
+  struct Node {
+    std::uint64_t payload = 0;
+    std::array<Expr, 3> operands{};
+    Op op = Op::constant;
+    std::uint8_t arity = 0;
+    bool operator==(const Node&) const = default;
+  };
+  struct Product {
+    std::shared_ptr<const Matrix> matrix;
+    std::vector<Expr> vector;
+  };
+
+  Expr intern(const Node& node);
+  std::uint32_t& bucket_of(const Node& node);
+
+  std::vector<Node> nodes_;
+  std::vector<std::uint32_t> buckets_;
+  std::vector<Product> products_;
+  std::vector<std::shared_ptr<const Series>> series_;
+};
+
+}  // namespace lotka

@@ -1,0 +1,141 @@
+// A model: what every reader builds, and every transform takes and gives.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "lotka/error.hpp"
+#include "lotka/graph.hpp"
+#include "lotka/options.hpp"
+#include "lotka/symbolic.hpp"
+#include "lotka/value.hpp"
+
+namespace lotka {
+
+struct Range {
+  double low = -std::numeric_limits<double>::infinity();
+  double high = std::numeric_limits<double>::infinity();
+};
+
+/// `graph.state(i)` stands for `states[i]`.
+struct State {
+  std::string name;
+  Expr rate{};
+  Expr start{};  ///< of parameters, and of `t` as the time at which the run starts
+  Range range{};
+  std::string label{};
+  Span span{};  ///< of the rate's statement
+};
+
+/// `graph.parameter(i)` stands for `parameters[i]`.
+struct Parameter {
+  std::string name;
+  Expr value{};  ///< of other parameters, which it follows unless it is set or assigned itself
+  Range range{};
+  std::string label{};
+  Span span{};
+  /// It shaped the model (a size, an index, a large matrix), so setting it takes `Model::reshape`,
+  /// and nothing can be differentiated by it.
+  bool structural = false;
+};
+
+/// A name for a node. Expressions that use the quantity hold that node itself.
+struct Quantity {
+  std::string name;
+  Expr value{};
+  std::string label{};
+  Span span{};
+};
+
+struct Event {
+  /// Fires when the condition turns true.
+  struct When {
+    Expr condition{};
+    bool at_start = true;  ///< also if it is true at the start
+    /// Once triggered, it fires even if an event at the same instant turns the condition false.
+    bool persistent = false;
+    /// Its right sides see the state that triggered it, not what earlier events made of that.
+    bool values_at_trigger = false;
+  };
+  /// Times and periods are expressions of parameters, read at the start of the run.
+  struct At {
+    std::vector<Expr> times{};
+  };
+  struct Every {
+    Expr period{};
+    std::optional<Expr> first{};  ///< one period after the start if absent
+  };
+  struct Action {
+    Expr target{};  ///< a state or parameter leaf
+    Expr value{};
+  };
+
+  std::string name{};  ///< may be empty
+  std::variant<When, At, Every> trigger{};
+  std::vector<Action> actions{};
+  bool stop = false;
+  bool logged = true;
+  Span span{};
+};
+
+/// Built by filling in the members; `System::compile` checks it and keeps it unchanged.
+struct Model {
+  std::string name;  ///< "lotka-volterra"
+  std::string title;
+  std::string origin;  ///< a shipped model's name or a file's path; empty if it came as text
+  Graph graph;
+  std::vector<State> states;
+  std::vector<Parameter> parameters;
+  std::vector<Quantity> quantities;
+  std::vector<std::string> outputs;  ///< names of the columns that follow the states by default
+  std::vector<Event> events;
+  Value defaults;  ///< an object: the options of its `run` line
+  std::vector<Diagnostic> warnings;
+  /// Builds the model again with those settings that are structural: structural parameters and
+  /// elements of large matrices. It ignores the rest. Empty if there are none.
+  std::function<Model(const Settings&)> reshape;
+
+  [[nodiscard]] std::optional<std::size_t> find_state(std::string_view wanted) const;
+  [[nodiscard]] std::optional<std::size_t> find_parameter(std::string_view wanted) const;
+  [[nodiscard]] std::vector<Expr> rates() const;
+};
+
+/// Throws Error if names clash, a leaf is undefined or parameters are defined in a circle.
+void check(const Model& model);
+
+/// The node for a state, parameter or quantity, or for "t", added to `graph`, which is the model's
+/// or a copy of it. Throws Error with the nearest name.
+[[nodiscard]] Expr expression_named(const Model& model, Graph& graph, std::string_view name);
+/// Model text's notation with the model's names; with `quantities`, theirs too. It views `model`
+/// and `graph`, which is the model's or a copy of it.
+[[nodiscard]] Notation notation_of(const Model& model, const Graph& graph, bool quantities = false);
+/// The event's name, or else its trigger in words: "when prey < 1".
+[[nodiscard]] std::string describe(const Model& model, const Event& event);
+/// Every expression of the model passed through `replacement`, as in `substitute`.
+void rewrite(Model& model, const Replacement& replacement);
+
+/// The numbers that one run starts from.
+struct Inputs {
+  std::vector<double> parameters;
+  std::vector<double> start;
+  /// Parameters that were set, and so no longer follow their definitions. May be empty.
+  std::vector<bool> pinned{};
+};
+/// Works out parameters and start values. Throws Error for an unknown name, a value out of range,
+/// or a structural parameter set to other than the value that the model was shaped with.
+[[nodiscard]] Inputs resolve(const Model& model, const Settings& settings = {}, double from = 0);
+
+/// For each state, its rate divided by the state, added to `graph`, where the rate vanishes with
+/// the state. The quotient may still be unbounded at 0, which `find_populations` tests.
+[[nodiscard]] std::vector<std::optional<Expr>> relative_rates(const Model& model, Graph& graph);
+/// Which states have a rate that is the state times something bounded at 0.
+[[nodiscard]] std::vector<bool> find_populations(const Model& model, const Point& point);
+
+}  // namespace lotka

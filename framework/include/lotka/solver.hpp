@@ -1,0 +1,115 @@
+// The driver: runs a system with any method, and hands each step to observers.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "lotka/stepper.hpp"
+#include "lotka/system.hpp"
+
+namespace lotka {
+
+struct SolveOptions {
+  double from = 0;
+  double to = 10;
+  std::string method = "auto";
+  std::optional<double> step{};  ///< of a fixed-step method; others ignore it
+  double rtol = 1e-8;
+  std::optional<double> atol{};  ///< giving it turns the accuracy promise off
+  std::optional<double> max_step{};
+  std::optional<std::size_t> budget{};
+  /// Called now and then with the share of the span that is done; false interrupts the run.
+  std::function<bool(double)> keep_going{};
+};
+
+struct Status {
+  enum class Cause {
+    done,
+    stopped,  ///< by a `stop` action or an observer: no failure
+    not_a_number,
+    unbounded,
+    stalled,
+    chatter,
+    budget,
+    interrupted,
+  };
+
+  Cause cause = Cause::done;
+  double time = 0;        ///< where the run ended
+  std::string message{};  ///< the time, the state or event, and the line of the model
+  std::string hint{};     ///< what to try
+
+  [[nodiscard]] bool ok() const { return cause == Cause::done || cause == Cause::stopped; }
+  /// Throws Failure with the message and the hint unless `ok()`.
+  void require() const;
+  /// The message and the hint.
+  [[nodiscard]] std::string explain() const;
+};
+
+struct Stats {
+  /// The methods used, in the order of first use; they live as long as the toolbox.
+  std::vector<const Method*> methods{};
+  Counters work{};
+  std::size_t method_switches = 0;
+  std::size_t events = 0;
+  Backend backend = Backend::native;
+};
+
+/// One accepted step, in the user's variables, valid during the call that it is passed to.
+/// It ends before any event at its end.
+class Step {
+ public:
+  virtual ~Step() = default;
+
+  [[nodiscard]] virtual double begin() const = 0;
+  [[nodiscard]] virtual double end() const = 0;
+  /// The state at a time from `begin()` to `end()`.
+  virtual void state_at(double time, std::span<double> state) const = 0;
+  [[nodiscard]] virtual std::span<const double> parameters() const = 0;
+};
+
+class Observer {
+ public:
+  virtual ~Observer() = default;
+
+  /// Before any event at the start.
+  virtual void start(const Point& /*point*/) {}
+  /// False stops the run at the end of this step.
+  virtual bool step(const Step& step) = 0;
+  /// `model.events[index]` has fired and left the run at `after`.
+  virtual void event(std::size_t /*index*/, const Point& /*after*/) {}
+  /// After any event at the end; also after a failure, with the last good state.
+  virtual void finish(const Point& /*point*/, const Status& /*status*/) {}
+};
+
+/// Keeps its steppers and buffers between runs, so that many runs pay for them once.
+/// Each thread needs its own.
+class Solver {
+ public:
+  /// Throws Error for a bad option, or a method that declines the model.
+  Solver(std::shared_ptr<const System> system, const Toolbox& toolbox, SolveOptions options);
+  Solver(Solver&& other) noexcept;
+  Solver& operator=(Solver&& other) noexcept;
+  ~Solver();
+
+  /// Bad input throws Error; a numerical failure is a status. Runs do not affect each other.
+  const Status& run(const Inputs& inputs, std::span<Observer* const> observers = {});
+  /// The same over another span.
+  const Status& run(const Inputs& inputs, double from, double to,
+                    std::span<Observer* const> observers = {});
+
+  /// Where the last run ended.
+  [[nodiscard]] Point end() const;
+  [[nodiscard]] const Stats& stats() const;
+
+ private:
+  class Driver;
+  std::unique_ptr<Driver> driver_;
+};
+
+}  // namespace lotka
