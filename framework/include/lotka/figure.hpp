@@ -19,6 +19,8 @@ struct Axis {
 struct Curve {
   enum class Line { none, solid, dashed, dotted };
   enum class Marker { none, dot, filled_circle, open_circle, half_circle, cross, square, diamond };
+  /// A `colour` outside the palette, for what belongs to no series.
+  static constexpr std::size_t black = static_cast<std::size_t>(-1);
 
   std::string label{};  ///< no legend entry if empty; equal labels share one
   std::vector<double> x{};
@@ -80,6 +82,8 @@ struct Figure {
   std::string title{};
   std::vector<Panel> panels{};  ///< row by row
   std::size_t columns = 1;
+  /// Width and height in pixels, at 96 an inch. It grows where its text would not fit.
+  std::optional<std::pair<double, double>> size{};
 };
 
 [[nodiscard]] std::string to_svg(const Figure& figure);
