@@ -34,6 +34,8 @@ class Library {
   [[nodiscard]] virtual std::shared_ptr<const Source> read_file(const std::string& path) const = 0;
   /// Reads a model that is not model text, by its extension. Throws Error.
   [[nodiscard]] virtual Model import_model(const std::string& path) const = 0;
+  /// Throws Error if a `run` line may not have this option; the reader adds its position.
+  virtual void check_run_option(const std::string& /*name*/, const Value& /*value*/) const {}
 };
 
 /// Reads model text, with paths relative to `folder`. Throws Error with all the mistakes found.
