@@ -53,6 +53,7 @@ struct Outcome {
   std::shared_ptr<const System> model{};
   std::function<std::string(const std::string& path)> model_text{};
   std::string failure{};  ///< the computation failed, though what it gave so far stands
+  bool silent = false;    ///< another process gives the result, so nothing is printed or written
 };
 
 struct Command {
@@ -64,6 +65,8 @@ struct Command {
   std::vector<OptionSpec> options{};
   bool takes_model = true;
   bool draws = false;  ///< it can give a figure, so it takes `--plot`
+  /// Its rows are its result and may be many, so they are shown as they come. It gives no `text`.
+  bool streams = false;
   std::function<Outcome(const Call&)> run{};
 };
 

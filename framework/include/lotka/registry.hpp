@@ -102,6 +102,7 @@ class Registry final : public Toolbox, public Library {
 
   /// For the front ends; its definition is not installed.
   class Contents;
+  explicit Registry(std::unique_ptr<Contents> contents);
   [[nodiscard]] Contents& contents() const { return *contents_; }
 
  private:

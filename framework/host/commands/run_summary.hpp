@@ -1,0 +1,13 @@
+// What a run tells beside its rows, for every command that is shaped like `run`.
+#pragma once
+
+#include "lotka/command.hpp"
+
+namespace lotka {
+
+/// The `stats` flag.
+[[nodiscard]] OptionSpec stats_option();
+/// `events`, `stats` and any failure of a run of `model`. Tells the work done if `stats` is on.
+[[nodiscard]] Outcome outcome_of_run(const Call& call, const Model& model, const RunSummary& run);
+
+}  // namespace lotka
