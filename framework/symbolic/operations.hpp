@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "lotka/graph.hpp"
+#include "lotka/term.hpp"
 
 namespace lotka {
 
@@ -17,6 +18,13 @@ struct Operation {
     stepped,   ///< jumps
     special,   ///< series and matrix products
   };
+  /// A node `f` of operands `a` and `b`, to be differentiated by operand number `by`.
+  struct Site {
+    Term f;
+    Term a;
+    Term b;
+    std::size_t by;
+  };
 
   Op op;
   std::string_view name;
@@ -25,6 +33,8 @@ struct Operation {
   bool callable;  ///< model text writes it as name(…)
   /// Operands beyond the arity are ignored.
   double (*value)(double, double, double);
+  /// Null where the slope is 0.
+  Expr (*slope)(const Site&);
 };
 
 [[nodiscard]] const Operation& operation(Op op);

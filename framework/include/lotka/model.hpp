@@ -54,24 +54,28 @@ struct Quantity {
   Span span{};
 };
 
+/// Fires when the condition turns true.
+struct ConditionTrigger {
+  Expr condition{};
+  bool at_start = true;  ///< also if it is true at the start
+  /// Once triggered, it fires even if an event at the same instant turns the condition false.
+  bool persistent = false;
+  /// Its right sides see the state that triggered it, not what earlier events made of that.
+  bool values_at_trigger = false;
+};
+/// Times and periods are expressions of parameters, read at the start of the run.
+struct TimesTrigger {
+  std::vector<Expr> times{};
+};
+struct PeriodTrigger {
+  Expr period{};
+  std::optional<Expr> first{};  ///< one period after the start if absent
+};
+
 struct Event {
-  /// Fires when the condition turns true.
-  struct When {
-    Expr condition{};
-    bool at_start = true;  ///< also if it is true at the start
-    /// Once triggered, it fires even if an event at the same instant turns the condition false.
-    bool persistent = false;
-    /// Its right sides see the state that triggered it, not what earlier events made of that.
-    bool values_at_trigger = false;
-  };
-  /// Times and periods are expressions of parameters, read at the start of the run.
-  struct At {
-    std::vector<Expr> times{};
-  };
-  struct Every {
-    Expr period{};
-    std::optional<Expr> first{};  ///< one period after the start if absent
-  };
+  using When = ConditionTrigger;
+  using At = TimesTrigger;
+  using Every = PeriodTrigger;
   struct Action {
     Expr target{};  ///< a state or parameter leaf
     Expr value{};

@@ -1,0 +1,41 @@
+// Every place in a model that holds an expression.
+#pragma once
+
+#include <vector>
+
+#include "lotka/model.hpp"
+
+namespace lotka {
+
+/// Calls `visit` with each expression of a `Model` or a `const Model`, action targets included.
+template <class AnyModel, class Visit>
+void for_each_expression(AnyModel& model, Visit visit) {
+  for (auto& state : model.states) {
+    visit(state.rate);
+    visit(state.start);
+  }
+  for (auto& parameter : model.parameters) visit(parameter.value);
+  for (auto& quantity : model.quantities) visit(quantity.value);
+  for (auto& event : model.events) {
+    if (auto* when = std::get_if<Event::When>(&event.trigger)) visit(when->condition);
+    if (auto* at = std::get_if<Event::At>(&event.trigger)) {
+      for (auto& time : at->times) visit(time);
+    }
+    if (auto* every = std::get_if<Event::Every>(&event.trigger)) {
+      visit(every->period);
+      if (every->first) visit(*every->first);
+    }
+    for (auto& action : event.actions) {
+      visit(action.target);
+      visit(action.value);
+    }
+  }
+}
+
+inline std::vector<Expr> all_expressions(const Model& model) {
+  std::vector<Expr> roots;
+  for_each_expression(model, [&roots](Expr root) { roots.push_back(root); });
+  return roots;
+}
+
+}  // namespace lotka

@@ -1,0 +1,123 @@
+#include "model/parameters.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "lotka/text.hpp"
+
+namespace lotka {
+namespace {
+
+void require_in_range(const std::string& name, double value, const Range& range) {
+  if (value < range.low || value > range.high) {
+    throw Error(fmt::format("{} = {} is outside its range {}..{}", name, format_number(value),
+                            format_number(range.low), format_number(range.high)));
+  }
+}
+
+[[noreturn]] void refuse_setting(const Model& model, const std::string& name) {
+  for (const Quantity& quantity : model.quantities) {
+    if (quantity.name != name) continue;
+    throw Error(fmt::format("'{}' changes during the run, so it cannot be set", name), {},
+                "set the parameters that it is computed from");
+  }
+  std::vector<std::string> names;
+  for (const Parameter& parameter : model.parameters) names.push_back(parameter.name);
+  for (const State& state : model.states) names.push_back(state.name);
+  std::string hint = suggest(name, names);
+  if (hint.empty() && !names.empty() && names.size() <= 20) {
+    for (const std::string& known : names) hint += (hint.empty() ? "it has " : ", ") + known;
+  }
+  throw Error(fmt::format("the model has no parameter or state named '{}'", name), {}, hint);
+}
+
+void require_same_shape(const Model& model, const Inputs& inputs) {
+  const auto is_set = [&](std::size_t i) {
+    return model.parameters[i].structural && inputs.pinned[i];
+  };
+  std::optional<Inputs> shaped;
+  for (std::size_t i = 0; i < model.parameters.size(); ++i) {
+    if (!is_set(i)) continue;
+    if (!shaped) shaped = resolve(model);
+    if (inputs.parameters[i] != shaped->parameters[i]) {
+      throw Error(fmt::format("'{}' shapes the model, and cannot be changed here",
+                              model.parameters[i].name));
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<std::size_t> computed_parameters(const Model& model) {
+  enum class Mark : char { unseen, open, done };
+  std::vector<Mark> marks(model.parameters.size());
+  std::vector<std::size_t> order;
+  std::vector<std::size_t> waiting;
+  for (std::size_t first = 0; first < marks.size(); ++first) {
+    waiting.assign(1, first);
+    while (!waiting.empty()) {
+      const std::size_t i = waiting.back();
+      const Parameter& parameter = model.parameters[i];
+      if (marks[i] != Mark::unseen || model.graph.value(parameter.value)) {
+        if (marks[i] == Mark::open) order.push_back(i);
+        marks[i] = Mark::done;
+        waiting.pop_back();
+        continue;
+      }
+      marks[i] = Mark::open;
+      for (const Expr node : model.graph.reachable({&parameter.value, 1})) {
+        if (model.graph.op(node) != Op::parameter) continue;
+        if (marks[model.graph.index(node)] == Mark::open) {
+          throw Error(fmt::format("'{}' is defined in terms of itself", parameter.name),
+                      parameter.span);
+        }
+        waiting.push_back(model.graph.index(node));
+      }
+    }
+  }
+  return order;
+}
+
+Inputs resolve(const Model& model, const Settings& settings, double from) {
+  Inputs inputs{{}, {}, std::vector<bool>(model.parameters.size())};
+  for (const Parameter& parameter : model.parameters) {
+    inputs.parameters.push_back(model.graph.value(parameter.value).value_or(0));
+  }
+  std::vector<std::pair<std::size_t, double>> starts;
+  for (const auto& [name, value] : settings) {
+    if (std::isnan(value)) throw Error(fmt::format("'{}' is set to nan, which is no number", name));
+    const std::string_view state_name(name.data(), name.size() - (name.ends_with("(0)") ? 3 : 0));
+    if (const std::optional<std::size_t> parameter = model.find_parameter(name)) {
+      inputs.parameters[*parameter] = value;
+      inputs.pinned[*parameter] = true;
+    } else if (const std::optional<std::size_t> state = model.find_state(state_name)) {
+      starts.emplace_back(*state, value);
+    } else {
+      refuse_setting(model, name);
+    }
+  }
+  const Point point{from, {}, inputs.parameters};
+  for (const std::size_t i : computed_parameters(model)) {
+    if (!inputs.pinned[i])
+      inputs.parameters[i] = evaluate(model.graph, model.parameters[i].value, point);
+  }
+  require_same_shape(model, inputs);
+
+  std::vector<Expr> start_values;
+  start_values.reserve(model.states.size());
+  for (const State& state : model.states) start_values.push_back(state.start);
+  inputs.start = evaluate(model.graph, start_values, point);
+  for (const auto& [state, value] : starts) inputs.start[state] = value;
+
+  for (std::size_t i = 0; i < model.parameters.size(); ++i) {
+    require_in_range(model.parameters[i].name, inputs.parameters[i], model.parameters[i].range);
+  }
+  for (std::size_t i = 0; i < model.states.size(); ++i) {
+    require_in_range(model.states[i].name, inputs.start[i], model.states[i].range);
+  }
+  return inputs;
+}
+
+}  // namespace lotka

@@ -1,0 +1,231 @@
+#include "model/populations.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <map>
+#include <numeric>
+
+#include "lotka/term.hpp"
+#include "symbolic/node_map.hpp"
+
+namespace lotka {
+namespace {
+
+/// For each node, the states of which any one at 0 makes the node 0.
+class Zeros {
+ public:
+  Zeros(const Graph& graph, std::span<const Expr> roots)
+      : graph_(graph), states_(graph, roots), varies_(states_.nodes()) {
+    for (const Expr node : states_.nodes()) {
+      varies_[node] = static_cast<char>(graph.op(node) == Op::state || graph.op(node) == Op::time);
+      for (const Expr operand : graph.operands(node)) {
+        varies_[node] = std::max(varies_[node], varies_[operand]);
+      }
+      states_[node] = work_out(node);
+    }
+  }
+
+  [[nodiscard]] const std::vector<Expr>& nodes() const { return states_.nodes(); }
+  [[nodiscard]] const std::vector<std::size_t>& of(Expr node) const { return states_[node]; }
+  [[nodiscard]] bool vanishes(Expr node, std::size_t state) const {
+    return node == Expr{} || std::binary_search(of(node).begin(), of(node).end(), state);
+  }
+
+ private:
+  using States = std::vector<std::size_t>;
+
+  [[nodiscard]] States common(Expr a, Expr b) const {
+    if (a == Expr{} || b == Expr{}) return either(a, b);
+    States both;
+    std::set_intersection(of(a).begin(), of(a).end(), of(b).begin(), of(b).end(),
+                          std::back_inserter(both));
+    return both;
+  }
+
+  [[nodiscard]] States either(Expr a, Expr b) const {
+    States any;
+    std::set_union(of(a).begin(), of(a).end(), of(b).begin(), of(b).end(), std::back_inserter(any));
+    return any;
+  }
+
+  [[nodiscard]] States work_out(Expr node) const {
+    const std::span<const Expr> in = graph_.operands(node);
+    switch (graph_.op(node)) {
+      case Op::state:
+        return {graph_.index(node)};
+      case Op::add:
+      case Op::subtract:
+        return common(in[0], in[1]);
+      case Op::multiply:
+      case Op::absorbing_multiply:
+        return either(in[0], in[1]);
+      case Op::select:
+        return common(in[1], in[2]);
+      case Op::min:
+      case Op::max:
+        // A fixed cap, as in min(a*x, c), may or may not leave 0 alone: the numbers tell.
+        if (varies_[in[0]] == 0 || varies_[in[1]] == 0) return either(in[0], in[1]);
+        return common(in[0], in[1]);
+        // clang-format off
+      case Op::divide: case Op::negate: case Op::power: case Op::abs: case Op::sqrt:
+      case Op::expm1: case Op::log1p: case Op::sin: case Op::tan: case Op::asin: case Op::atan:
+      case Op::sinh: case Op::tanh: case Op::asinh: case Op::atanh: case Op::erf:
+        // clang-format on
+        return of(in[0]);
+      default:
+        return {};
+    }
+  }
+
+  const Graph& graph_;
+  NodeMap<States> states_;
+  NodeMap<char> varies_;
+};
+
+/// 1 - exp(u) and log(1 + u) lose every digit for a tiny u, which is where populations matter.
+std::vector<Expr> without_cancellation(Graph& graph, std::span<const Expr> roots) {
+  return map_nodes(graph, roots, [&graph](Expr node, std::span<const Expr> in) {
+    const auto is_one = [&graph](Expr operand) { return graph.value(operand) == 1.0; };
+    const auto expm1_of = [&graph](Expr exp) {
+      return graph.apply(Op::expm1, graph.operand(exp, 0));
+    };
+    if (graph.op(node) == Op::subtract) {
+      if (is_one(in[0]) && graph.op(in[1]) == Op::exp)
+        return graph.apply(Op::negate, expm1_of(in[1]));
+      if (is_one(in[1]) && graph.op(in[0]) == Op::exp) return expm1_of(in[0]);
+    }
+    if (graph.op(node) == Op::log && graph.op(in[0]) == Op::add) {
+      for (std::size_t k = 0; k < 2; ++k) {
+        if (is_one(graph.operand(in[0], k)))
+          return graph.apply(Op::log1p, graph.operand(in[0], 1 - k));
+      }
+    }
+    return graph.rebuild(graph, node, in);
+  });
+}
+
+/// The operands that must be divided by the state so that `node` is; none if it takes a division.
+std::vector<std::size_t> carriers(const Graph& graph, const Zeros& zeros, Expr node,
+                                  std::size_t state) {
+  switch (graph.op(node)) {
+    case Op::add:
+    case Op::subtract:
+      return {0, 1};
+    case Op::multiply:
+    case Op::absorbing_multiply:
+      return {zeros.vanishes(graph.operand(node, 0), state) ? 0U : 1U};
+    case Op::select:
+      return {1, 2};
+    case Op::divide:
+    case Op::negate:
+    case Op::power:
+      return {0};
+    default:
+      return {};
+  }
+}
+
+Expr divide_by_state(Graph& graph, const Zeros& zeros, Expr root, std::size_t state) {
+  std::map<Expr, Expr> quotients;
+  for (std::vector<Expr> waiting{root}; !waiting.empty();) {
+    const Expr node = waiting.back();
+    waiting.pop_back();
+    if (!quotients.try_emplace(node).second) continue;
+    for (const std::size_t k : carriers(graph, zeros, node, state)) {
+      waiting.push_back(graph.operand(node, k));
+    }
+  }
+  for (auto& [node, quotient] : quotients) {
+    std::vector<Expr> in(graph.operands(node).begin(), graph.operands(node).end());
+    const std::vector<std::size_t> divided = carriers(graph, zeros, node, state);
+    if (graph.op(node) == Op::state) {
+      quotient = graph.constant(1);
+    } else if (graph.op(node) == Op::power) {
+      const Term lower = call(Op::power, Term(graph, in[0]), Term(graph, in[1]) - 1);
+      quotient = Term(graph, quotients[in[0]]) * lower;
+    } else if (!divided.empty()) {
+      for (const std::size_t k : divided) in[k] = quotients[in[k]];
+      quotient = graph.rebuild(graph, node, in);
+    } else if (node != Expr{}) {
+      quotient = graph.apply(Op::divide, node, graph.state(state));
+    }
+  }
+  return quotients[root];
+}
+
+/// The operand at whose zero an operation may be unbounded.
+std::optional<Expr> pole_of(const Graph& graph, Expr node) {
+  const Op op = graph.op(node);
+  if (op == Op::divide) return graph.operand(node, 1);
+  const bool may_invert = op == Op::power && !(graph.value(graph.operand(node, 1)) >= 0.0);
+  if (may_invert || op == Op::log || op == Op::log10 || op == Op::log2)
+    return graph.operand(node, 0);
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::vector<std::optional<Expr>> divide_by_states(Graph& graph, std::span<const Expr> roots,
+                                                  std::span<const std::size_t> states) {
+  const std::vector<Expr> exact = without_cancellation(graph, roots);
+  const Zeros zeros(graph, exact);
+  std::vector<std::optional<Expr>> quotients(exact.size());
+  for (std::size_t k = 0; k < exact.size(); ++k) {
+    if (!zeros.vanishes(exact[k], states[k])) continue;
+    quotients[k] = divide_by_state(graph, zeros, exact[k], states[k]);
+  }
+  return quotients;
+}
+
+std::vector<std::optional<Expr>> relative_rates(const Model& model, Graph& graph) {
+  std::vector<std::size_t> states(model.states.size());
+  std::iota(states.begin(), states.end(), 0);
+  return divide_by_states(graph, model.rates(), states);
+}
+
+PopulationTest::PopulationTest(const Model& model)
+    : graph_(model.graph), relative_rates_(relative_rates(model, graph_)) {
+  std::vector<Expr> roots;
+  for (const std::optional<Expr>& rate : relative_rates_) roots.push_back(rate.value_or(Expr{}));
+  const Zeros zeros(graph_, roots);
+  std::vector<bool> has_pole(roots.size());
+  for (const Expr node : zeros.nodes()) {
+    const std::optional<Expr> pole = pole_of(graph_, node);
+    if (!pole) continue;
+    for (const std::size_t state : zeros.of(*pole)) has_pole[state] = true;
+  }
+  for (std::size_t i = 0; i < roots.size(); ++i) {
+    if (has_pole[i] && relative_rates_[i]) doubtful_.push_back(i);
+  }
+}
+
+std::vector<bool> PopulationTest::operator()(const Point& point) const {
+  std::vector<bool> is_population;
+  for (const std::optional<Expr>& rate : relative_rates_) is_population.push_back(rate.has_value());
+  // A pole may hide behind a factor that is 0 just now, so move off every special value.
+  std::vector<double> states(point.states.begin(), point.states.end());
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    const double nudge = 1 + 0.0137 / static_cast<double>(i + 1);
+    states[i] = nudge * (states[i] == 0 ? 0.731 : states[i]);
+  }
+  const Point nearby{point.time + 0.371, states, point.parameters};
+  for (const std::size_t i : doubtful_) {
+    const double kept = states[i];
+    const auto rate_at = [&](double size) {
+      states[i] = std::copysign(size, kept);
+      return evaluate(graph_, *relative_rates_[i], nearby);
+    };
+    const double small = rate_at(1e-75);
+    const double smaller = rate_at(1e-150);
+    is_population[i] = std::isfinite(smaller) && std::abs(smaller) <= std::abs(small) * (1 + 1e-6);
+    states[i] = kept;
+  }
+  return is_population;
+}
+
+std::vector<bool> find_populations(const Model& model, const Point& point) {
+  return PopulationTest(model)(point);
+}
+
+}  // namespace lotka

@@ -1,0 +1,32 @@
+// Finding the states whose rate is the state times something.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "lotka/model.hpp"
+
+namespace lotka {
+
+/// For each of `roots`, its quotient by state `states[k]`, where it vanishes with that state.
+[[nodiscard]] std::vector<std::optional<Expr>> divide_by_states(
+    Graph& graph, std::span<const Expr> roots, std::span<const std::size_t> states);
+
+/// Tells which states are populations, at any point, having read the rates once.
+class PopulationTest {
+ public:
+  explicit PopulationTest(const Model& model);
+
+  /// Whether the answer is the same at every point.
+  [[nodiscard]] bool is_fixed() const { return doubtful_.empty(); }
+  [[nodiscard]] std::vector<bool> operator()(const Point& point) const;
+
+ private:
+  Graph graph_;
+  std::vector<std::optional<Expr>> relative_rates_;
+  /// The states whose relative rate divides by, or takes a power or logarithm of, what vanishes.
+  std::vector<std::size_t> doubtful_;
+};
+
+}  // namespace lotka

@@ -1,0 +1,216 @@
+#include "lotka/graph.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <limits>
+#include <queue>
+#include <stdexcept>
+
+#include "symbolic/operations.hpp"
+
+namespace lotka {
+namespace {
+
+constexpr std::uint32_t empty_bucket = std::numeric_limits<std::uint32_t>::max();
+
+/// A shorter form of an operation that gives the same number, if there is one.
+std::optional<Expr> shortcut(Graph& graph, Op op, Expr a, Expr b, Expr c) {
+  const auto is = [&graph](Expr node, double value) { return graph.value(node) == value; };
+  const auto is_finite = [&graph](Expr node) {
+    return graph.value(node) && std::isfinite(*graph.value(node));
+  };
+  switch (op) {
+    case Op::add:
+      if (is(a, 0)) return b;
+      if (is(b, 0)) return a;
+      if (graph.op(b) == Op::negate) return graph.apply(Op::subtract, a, graph.operand(b, 0));
+      break;
+    case Op::subtract:
+      if (is(b, 0)) return a;
+      if (is(a, 0)) return graph.apply(Op::negate, b);
+      if (graph.op(b) == Op::negate) return graph.apply(Op::add, a, graph.operand(b, 0));
+      break;
+    case Op::multiply:
+      if (is(a, 0) || is(b, 0)) return Expr{};
+      if (is(a, 1)) return b;
+      if (is(b, 1)) return a;
+      if (is(a, -1)) return graph.apply(Op::negate, b);
+      if (is(b, -1)) return graph.apply(Op::negate, a);
+      break;
+    case Op::absorbing_multiply:
+      if (is_finite(a) || is_finite(b)) return graph.apply(Op::multiply, a, b);
+      break;
+    case Op::divide:
+      if (is(b, 1)) return a;
+      break;
+    case Op::negate:
+      if (graph.op(a) == Op::negate) return graph.operand(a, 0);
+      break;
+    case Op::power:
+      if (is(b, 0)) return graph.constant(1);
+      if (is(b, 1)) return a;
+      break;
+    case Op::fma:
+      if (is(a, 0) || is(b, 0) || is(c, 0) || is(a, 1) || is(b, 1)) {
+        return graph.apply(Op::add, c, graph.apply(Op::multiply, a, b));
+      }
+      break;
+    case Op::select:
+      if (graph.value(a)) return is(a, 0) ? c : b;
+      if (b == c) return b;
+      break;
+    default:
+      break;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+double Series::at(double time) const {
+  const auto next = std::upper_bound(times.begin(), times.end(), time);
+  if (next == times.begin()) return values.front();
+  const std::size_t k = next - times.begin() - 1;
+  if (hold || next == times.end()) return values[k];
+  return values[k] + (values[k + 1] - values[k]) * ((time - times[k]) / (times[k + 1] - times[k]));
+}
+
+Graph::Graph() : buckets_(128, empty_bucket) { constant(0); }
+
+std::uint32_t& Graph::bucket_of(const Node& node) {
+  constexpr std::uint64_t golden = 0x9E3779B97F4A7C15;
+  std::uint64_t hash = (node.payload ^ (node.payload >> 32U)) + static_cast<unsigned>(node.op);
+  for (const Expr operand : node.operands) hash = hash * golden + operand.id;
+  const std::size_t mask = buckets_.size() - 1;
+  std::size_t at = (hash * golden) >> 32U & mask;
+  while (buckets_[at] != empty_bucket && nodes_[buckets_[at]] != node) at = (at + 1) & mask;
+  return buckets_[at];
+}
+
+Expr Graph::intern(const Node& node) {
+  std::uint32_t& bucket = bucket_of(node);
+  if (bucket != empty_bucket) return {bucket};
+  const auto added = static_cast<std::uint32_t>(nodes_.size());
+  bucket = added;
+  nodes_.push_back(node);
+  if (2 * nodes_.size() > buckets_.size()) {
+    buckets_.assign(4 * buckets_.size(), empty_bucket);
+    for (std::uint32_t id = 0; id <= added; ++id) bucket_of(nodes_[id]) = id;
+  }
+  return {added};
+}
+
+Expr Graph::constant(double value) {
+  if (std::isnan(value)) value = std::numeric_limits<double>::quiet_NaN();
+  return intern({.payload = value == 0 ? 0 : std::bit_cast<std::uint64_t>(value)});
+}
+
+Expr Graph::time() { return intern({.op = Op::time}); }
+
+Expr Graph::state(std::size_t index) { return intern({.payload = index, .op = Op::state}); }
+
+Expr Graph::parameter(std::size_t index) { return intern({.payload = index, .op = Op::parameter}); }
+
+Expr Graph::argument(std::size_t index) { return intern({.payload = index, .op = Op::argument}); }
+
+Expr Graph::apply(Op op, std::span<const Expr> operands) {
+  const Operation& row = operation(op);
+  if (row.value == nullptr || operands.size() != row.arity) {
+    throw std::invalid_argument("wrong operands for '" + std::string(row.name) + "'");
+  }
+  Node node{.op = op, .arity = static_cast<std::uint8_t>(row.arity)};
+  std::copy(operands.begin(), operands.end(), node.operands.begin());
+  const auto [a, b, c] = node.operands;
+  if (value(a) && value(b) && value(c)) return constant(row.value(*value(a), *value(b), *value(c)));
+  if (const std::optional<Expr> shorter = shortcut(*this, op, a, b, c)) return *shorter;
+  return intern(node);
+}
+
+Expr Graph::apply(Op op, Expr a) { return apply(op, std::array{a}); }
+
+Expr Graph::apply(Op op, Expr a, Expr b) { return apply(op, std::array{a, b}); }
+
+Expr Graph::apply(Op op, Expr a, Expr b, Expr c) { return apply(op, std::array{a, b, c}); }
+
+Expr Graph::series(const std::shared_ptr<const Series>& data, Expr time) {
+  const std::size_t slot = std::find(series_.begin(), series_.end(), data) - series_.begin();
+  if (slot == series_.size()) series_.push_back(data);
+  return intern({.payload = slot, .operands = {time}, .op = Op::series, .arity = 1});
+}
+
+Expr Graph::product(const std::shared_ptr<const Matrix>& matrix, std::span<const Expr> vector) {
+  if (vector.size() != matrix->columns) throw std::invalid_argument("a product's sizes differ");
+  const auto same = [&](const Product& known) {
+    return known.matrix == matrix && std::equal(vector.begin(), vector.end(), known.vector.begin());
+  };
+  const std::size_t slot =
+      std::find_if(products_.begin(), products_.end(), same) - products_.begin();
+  if (slot == products_.size()) products_.push_back({matrix, {vector.begin(), vector.end()}});
+  return intern({.payload = slot, .op = Op::product});
+}
+
+Expr Graph::row(Expr product, std::size_t index) {
+  return intern({.payload = index, .operands = {product}, .op = Op::row, .arity = 1});
+}
+
+Expr Graph::rebuild(const Graph& from, Expr node, std::span<const Expr> operands) {
+  switch (const Op kind = from.op(node)) {
+    case Op::series:
+      return series(from.series_of(node), operands[0]);
+    case Op::product:
+      return product(from.matrix_of(node), operands);
+    case Op::row:
+      return row(operands[0], from.index(node));
+    default:
+      return operands.empty() ? intern(Node(from.nodes_[node.id])) : apply(kind, operands);
+  }
+}
+
+std::span<const Expr> Graph::operands(Expr node) const {
+  const Node& found = nodes_[node.id];
+  if (found.op == Op::product) return products_[found.payload].vector;
+  return {found.operands.data(), found.arity};
+}
+
+std::optional<double> Graph::value(Expr node) const {
+  if (op(node) != Op::constant) return std::nullopt;
+  return std::bit_cast<double>(nodes_[node.id].payload);
+}
+
+const std::shared_ptr<const Series>& Graph::series_of(Expr node) const {
+  return series_[index(node)];
+}
+
+const std::shared_ptr<const Matrix>& Graph::matrix_of(Expr product) const {
+  return products_[index(product)].matrix;
+}
+
+std::vector<Expr> Graph::reachable(std::span<const Expr> roots) const {
+  if (roots.empty()) return {};
+  std::vector<Expr> found;
+  const std::uint32_t top = std::max_element(roots.begin(), roots.end())->id;
+  if (top < 512 * roots.size()) {
+    std::vector<char> needed(top + 1);
+    for (const Expr root : roots) needed[root.id] = 1;
+    for (std::uint32_t id = top + 1; id-- > 0;) {
+      if (needed[id] == 0) continue;
+      found.push_back({id});
+      for (const Expr operand : operands({id})) needed[operand.id] = 1;
+    }
+  } else {
+    // One small expression of a large graph must not cost a sweep of the whole.
+    std::priority_queue<Expr> waiting(roots.begin(), roots.end());
+    while (!waiting.empty()) {
+      const Expr node = waiting.top();
+      waiting.pop();
+      if (!found.empty() && found.back() == node) continue;
+      found.push_back(node);
+      for (const Expr operand : operands(node)) waiting.push(operand);
+    }
+  }
+  std::reverse(found.begin(), found.end());
+  return found;
+}
+
+}  // namespace lotka

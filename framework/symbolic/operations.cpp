@@ -1,0 +1,163 @@
+#include "symbolic/operations.hpp"
+
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include "lotka/error.hpp"
+
+namespace lotka {
+namespace {
+
+using Site = Operation::Site;
+using enum Operation::Shape;
+
+/// Reflection, recurrence and the asymptotic series: Abramowitz and Stegun 6.3.7, 6.3.5, 6.3.18.
+double digamma(double x) {
+  double sum = 0;
+  if (x <= 0) {
+    if (x == std::floor(x)) return std::numeric_limits<double>::quiet_NaN();
+    sum = -std::numbers::pi / std::tan(std::numbers::pi * x);
+    x = 1 - x;
+  }
+  while (x < 20) sum -= 1 / x++;
+  const double r = 1 / (x * x);
+  return sum + std::log(x) - 0.5 / x -
+         r * (1.0 / 12 - r * (1.0 / 120 - r * (1.0 / 252 - r * (1.0 / 240 - r / 132))));
+}
+
+double factorial(double x) {
+  // tgamma is off by a bit for some whole numbers; up to 22! a product is exact.
+  if (x < 0 || x > 22 || x != std::floor(x)) return std::tgamma(x + 1);
+  double product = 1;
+  for (int k = 2; k <= static_cast<int>(x); ++k) product *= k;
+  return product;
+}
+
+double sign(double x) { return std::isnan(x) ? x : static_cast<int>(x > 0) - (x < 0 ? 1 : 0); }
+
+Expr number(const Site& s, double value) { return s.f.graph().constant(value); }
+
+Expr power_slope(const Site& s) {
+  if (s.by == 1) return call(Op::absorbing_multiply, s.f, call(Op::log, s.a));
+  return call(Op::absorbing_multiply, s.b, call(Op::power, s.a, s.b - 1));
+}
+
+Expr select_slope(const Site& s) {
+  return call(Op::select, s.a, number(s, s.by == 1 ? 1 : 0), number(s, s.by == 2 ? 1 : 0));
+}
+
+Term squared(Term x) { return call(Op::power, x, 2.0); }
+Term root(Term x) { return call(Op::sqrt, x); }
+
+#define VALUE(formula)                                                                            \
+  []([[maybe_unused]] double a, [[maybe_unused]] double b, [[maybe_unused]] double c) -> double { \
+    return formula;                                                                               \
+  }
+#define SLOPE(formula) [](const Site& s) -> Expr { return formula; }
+
+// clang-format off
+constexpr std::array operations = std::to_array<Operation>({
+  {Op::constant, "constant", 0, leaf, false, nullptr, nullptr},
+  {Op::time, "t", 0, leaf, false, nullptr, nullptr},
+  {Op::state, "state", 0, leaf, false, nullptr, nullptr},
+  {Op::parameter, "parameter", 0, leaf, false, nullptr, nullptr},
+  {Op::argument, "argument", 0, leaf, false, nullptr, nullptr},
+  {Op::add, "+", 2, smooth, false, VALUE(a + b), SLOPE(number(s, 1))},
+  {Op::subtract, "-", 2, smooth, false, VALUE(a - b), SLOPE(number(s, s.by == 0 ? 1 : -1))},
+  {Op::multiply, "*", 2, smooth, false, VALUE(a * b), SLOPE(s.by == 0 ? s.b : s.a)},
+  {Op::divide, "/", 2, smooth, false, VALUE(a / b), SLOPE(s.by == 0 ? 1 / s.b : -(s.f / s.b))},
+  {Op::negate, "-", 1, smooth, false, VALUE(-a), SLOPE(number(s, -1))},
+  {Op::power, "^", 2, singular, false, VALUE(std::pow(a, b)), power_slope},
+  {Op::fma, "fma", 3, smooth, false, VALUE(std::fma(a, b, c)),
+   SLOPE(s.by == 2 ? number(s, 1) : Expr(s.by == 0 ? s.b : s.a))},
+  {Op::absorbing_multiply, "*", 2, singular, false, VALUE(a == 0 || b == 0 ? 0 : a * b),
+   SLOPE(s.by == 0 ? s.b : s.a)},
+  {Op::exp, "exp", 1, smooth, true, VALUE(std::exp(a)), SLOPE(s.f)},
+  {Op::expm1, "expm1", 1, smooth, true, VALUE(std::expm1(a)), SLOPE(call(Op::exp, s.a))},
+  {Op::log, "log", 1, singular, true, VALUE(std::log(a)), SLOPE(1 / s.a)},
+  {Op::log1p, "log1p", 1, smooth, true, VALUE(std::log1p(a)), SLOPE(1 / (1 + s.a))},
+  {Op::log10, "log10", 1, singular, true, VALUE(std::log10(a)), SLOPE(std::numbers::log10e / s.a)},
+  {Op::log2, "log2", 1, singular, true, VALUE(std::log2(a)), SLOPE(std::numbers::log2e / s.a)},
+  {Op::sqrt, "sqrt", 1, singular, true, VALUE(std::sqrt(a)), SLOPE(0.5 / s.f)},
+  {Op::sin, "sin", 1, smooth, true, VALUE(std::sin(a)), SLOPE(call(Op::cos, s.a))},
+  {Op::cos, "cos", 1, smooth, true, VALUE(std::cos(a)), SLOPE(-call(Op::sin, s.a))},
+  {Op::tan, "tan", 1, smooth, true, VALUE(std::tan(a)), SLOPE(1 + squared(s.f))},
+  {Op::asin, "asin", 1, singular, true, VALUE(std::asin(a)), SLOPE(1 / root(1 - squared(s.a)))},
+  {Op::acos, "acos", 1, singular, true, VALUE(std::acos(a)), SLOPE(-1 / root(1 - squared(s.a)))},
+  {Op::atan, "atan", 1, smooth, true, VALUE(std::atan(a)), SLOPE(1 / (1 + squared(s.a)))},
+  {Op::atan2, "atan2", 2, smooth, true, VALUE(std::atan2(a, b)),
+   SLOPE((s.by == 0 ? s.b : -s.a) / (squared(s.a) + squared(s.b)))},
+  {Op::sinh, "sinh", 1, smooth, true, VALUE(std::sinh(a)), SLOPE(call(Op::cosh, s.a))},
+  {Op::cosh, "cosh", 1, smooth, true, VALUE(std::cosh(a)), SLOPE(call(Op::sinh, s.a))},
+  {Op::tanh, "tanh", 1, smooth, true, VALUE(std::tanh(a)), SLOPE(1 - squared(s.f))},
+  {Op::asinh, "asinh", 1, smooth, true, VALUE(std::asinh(a)), SLOPE(1 / root(squared(s.a) + 1))},
+  {Op::acosh, "acosh", 1, singular, true, VALUE(std::acosh(a)), SLOPE(1 / root(squared(s.a) - 1))},
+  {Op::atanh, "atanh", 1, smooth, true, VALUE(std::atanh(a)), SLOPE(1 / (1 - squared(s.a)))},
+  {Op::erf, "erf", 1, smooth, true, VALUE(std::erf(a)),
+   SLOPE(2 * std::numbers::inv_sqrtpi * call(Op::exp, -squared(s.a)))},
+  {Op::factorial, "factorial", 1, smooth, true, VALUE(factorial(a)),
+   SLOPE(s.f * call(Op::digamma, s.a + 1))},
+  {Op::digamma, "digamma", 1, smooth, true, VALUE(digamma(a)),
+   [](const Site&) -> Expr { throw Error("'factorial' cannot be differentiated twice, nor 'digamma' once"); }},
+  {Op::abs, "abs", 1, kinked, true, VALUE(std::abs(a)), SLOPE(call(Op::sign, s.a))},
+  {Op::sign, "sign", 1, stepped, true, VALUE(sign(a)), nullptr},
+  {Op::min, "min", 2, kinked, true, VALUE(a < b || std::isnan(a) ? a : b),
+   SLOPE(call(s.by == 0 ? Op::less : Op::greater_equal, s.a, s.b))},
+  {Op::max, "max", 2, kinked, true, VALUE(a > b || std::isnan(a) ? a : b),
+   SLOPE(call(s.by == 0 ? Op::greater : Op::less_equal, s.a, s.b))},
+  {Op::floor, "floor", 1, stepped, true, VALUE(std::floor(a)), nullptr},
+  {Op::ceil, "ceil", 1, stepped, true, VALUE(std::ceil(a)), nullptr},
+  {Op::mod, "mod", 2, stepped, true, VALUE(a - b * std::floor(a / b)),
+   SLOPE(s.by == 0 ? number(s, 1) : Expr(-call(Op::floor, s.a / s.b)))},
+  {Op::less, "<", 2, stepped, false, VALUE(a < b), nullptr},
+  {Op::less_equal, "<=", 2, stepped, false, VALUE(a <= b), nullptr},
+  {Op::greater, ">", 2, stepped, false, VALUE(a > b), nullptr},
+  {Op::greater_equal, ">=", 2, stepped, false, VALUE(a >= b), nullptr},
+  {Op::equal, "==", 2, stepped, false, VALUE(a == b), nullptr},
+  {Op::not_equal, "!=", 2, stepped, false, VALUE(a != b), nullptr},
+  {Op::logical_and, "and", 2, stepped, false, VALUE(a != 0 && b != 0), nullptr},
+  {Op::logical_or, "or", 2, stepped, false, VALUE(a != 0 || b != 0), nullptr},
+  {Op::logical_not, "not", 1, stepped, false, VALUE(a == 0), nullptr},
+  {Op::select, "if", 3, stepped, true, VALUE(a != 0 ? b : c), select_slope},
+  {Op::series, "series", 1, special, false, nullptr, nullptr},
+  {Op::product, "product", 0, special, false, nullptr, nullptr},
+  {Op::row, "row", 1, special, false, nullptr, nullptr},
+});
+// clang-format on
+
+#undef VALUE
+#undef SLOPE
+
+constexpr bool follows_the_enumeration() {
+  for (std::size_t i = 0; i < operations.size(); ++i) {
+    if (static_cast<std::size_t>(operations[i].op) != i) return false;
+  }
+  return true;
+}
+static_assert(follows_the_enumeration());
+
+}  // namespace
+
+const Operation& operation(Op op) { return operations[static_cast<std::size_t>(op)]; }
+
+std::string_view name_of(Op op) { return operation(op).name; }
+
+std::size_t arity_of(Op op) { return operation(op).arity; }
+
+std::optional<Op> function_named(std::string_view name) {
+  for (const Operation& row : operations) {
+    if (row.callable && row.name == name) return row.op;
+  }
+  return std::nullopt;
+}
+
+Expr partial(Graph& graph, Expr node, std::size_t operand) {
+  const Operation& row = operation(graph.op(node));
+  if (row.slope == nullptr) return {};
+  const Expr second = row.arity > 1 ? graph.operand(node, 1) : Expr{};
+  return row.slope({{graph, node}, {graph, graph.operand(node, 0)}, {graph, second}, operand});
+}
+
+}  // namespace lotka
