@@ -2,6 +2,7 @@
 #pragma once
 
 #include <compare>
+#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <string>
@@ -75,5 +76,8 @@ class Canvas {
 
 /// Lays the figure out and draws it. Throws Error if it is malformed.
 void draw(const Figure& figure, Canvas& canvas);
+/// Shortens a line to at most about `budget` points that look the same on these axes. Its last
+/// point stays, so it can go on growing.
+void condense(Curve& curve, const Axis& x, const Axis& y, std::size_t budget);
 
 }  // namespace lotka

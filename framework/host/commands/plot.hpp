@@ -1,0 +1,66 @@
+// The parts of the `plot` command.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "lotka/registry.hpp"
+
+namespace lotka::plot {
+
+/// What to draw of each run.
+struct View {
+  std::vector<std::string> series{};  ///< against time
+  std::vector<std::string> plane{};   ///< the two axes of a phase plane, or none
+  Panel time{};                       ///< with its axes and nothing in it
+  Panel phase{};
+  double time_factor = 1;  ///< from the model's unit of time to the one shown
+};
+
+/// One of the runs in a picture.
+struct Trace {
+  std::string method_label{};  ///< empty unless methods are compared
+  std::string start_label{};   ///< empty unless there are several starts
+  std::size_t method_index = 0;
+  Inputs inputs{};
+  std::vector<Curve> series{};
+  Curve orbit{};
+  std::vector<Panel::Mark> events{};
+  Status status{};
+};
+
+/// Runs the model, and samples its steps as finely as the curves bend.
+[[nodiscard]] Trace trace_run(const Call& call, const RunOptions& run, const View& view);
+
+/// The name, with the model's comment on it.
+[[nodiscard]] std::string label_of(const Model& model, const std::string& name);
+/// Compared methods differ in their dashes too, since their curves may coincide.
+[[nodiscard]] Curve::Line line_for(std::size_t index);
+
+/// Sets the label of the time axis and the factor, from `unit` and `time_scale`.
+void choose_time_unit(const Options& options, View& view);
+[[nodiscard]] std::vector<Panel> time_panels(const Call& call, const View& view,
+                                             std::span<const Trace> traces);
+
+/// `equilibria` is the list that the command of that name gives.
+[[nodiscard]] Panel phase_panel(const Call& call, const View& view, std::span<const Trace> traces,
+                                const Value& equilibria);
+
+/// A column of the `data` file, and the state or quantity that it measures, if any.
+struct Measured {
+  std::string column;
+  std::string name;
+  std::vector<double> times;
+  std::vector<double> values;
+};
+[[nodiscard]] std::vector<Measured> read_measurements(const Call& call);
+
+/// `lotka.plot { … }`.
+Value plot_series(const Registry& registry, std::span<const Value> arguments, Reporter& reporter);
+/// The options that `lotka.plot` and the command share, and their effect on labels and size.
+[[nodiscard]] std::vector<OptionSpec> appearance_options();
+void apply_appearance(const Options& options, Figure& figure);
+
+}  // namespace lotka::plot

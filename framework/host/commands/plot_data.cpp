@@ -1,0 +1,71 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/commands/plot.hpp"
+#include "lotka/csv.hpp"
+#include "lotka/text.hpp"
+
+namespace lotka::plot {
+namespace {
+
+Measured measured(const Csv& csv, std::size_t column, std::string name) {
+  Measured result{csv.header()[column], std::move(name), csv.times(0), {}};
+  for (std::size_t row = 0; row < csv.rows(); ++row) {
+    result.values.push_back(csv.number(row, column));
+  }
+  return result;
+}
+
+std::vector<Measured> mapped_columns(const Model& model, const Csv& csv, const Options& options) {
+  std::vector<Measured> columns;
+  for (const std::string& pair : options.names("map")) {
+    const std::size_t equals = pair.find('=');
+    if (equals == std::string::npos) {
+      throw Error(fmt::format("map needs NAME=COLUMN, not '{}'", pair), {}, "as in prey=hare");
+    }
+    const std::string name(trim(pair.substr(0, equals)));
+    const std::string wanted(trim(pair.substr(equals + 1)));
+    Graph graph = model.graph;
+    (void)expression_named(model, graph, name);
+    const std::optional<std::size_t> column = csv.find_column(wanted);
+    if (!column) {
+      throw Error(fmt::format("{} has no column '{}'", *options.text("data"), wanted), {},
+                  suggest(wanted, csv.header()));
+    }
+    columns.push_back(measured(csv, *column, name));
+  }
+  return columns;
+}
+
+}  // namespace
+
+std::vector<Measured> read_measurements(const Call& call) {
+  const std::optional<std::string> path = call.options.text("data");
+  if (!path && call.options.has("map")) throw Error("map needs a data file");
+  if (!path) return {};
+  const Model& model = call.system->model();
+  const Csv csv(call.registry.read_file(*path));
+  if (csv.header().size() < 2) {
+    throw Error(fmt::format("{} needs a column of times and one of values", *path));
+  }
+  std::vector<Measured> columns = mapped_columns(model, csv, call.options);
+  const auto match = [&](const std::string& name) {
+    const std::size_t column = csv.find_column(name).value_or(0);
+    const auto is_taken = [&](const Measured& other) {
+      return other.name == name || other.column == csv.header()[column];
+    };
+    if (column > 0 && std::ranges::none_of(columns, is_taken)) {
+      columns.push_back(measured(csv, column, name));
+    }
+  };
+  for (const State& state : model.states) match(state.name);
+  for (const Quantity& quantity : model.quantities) match(quantity.name);
+  if (!columns.empty()) return columns;
+  for (std::size_t column = 1; column < csv.header().size(); ++column) {
+    columns.push_back(measured(csv, column, ""));
+  }
+  return columns;
+}
+
+}  // namespace lotka::plot

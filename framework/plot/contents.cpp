@@ -1,0 +1,185 @@
+#include "plot/contents.hpp"
+
+#include <algorithm>
+#include <set>
+#include <tuple>
+
+#include "plot/heat.hpp"
+#include "plot/style.hpp"
+#include "plot/typeset.hpp"
+
+namespace lotka::plot {
+namespace {
+
+constexpr double arrow_spacing = 150;
+constexpr std::size_t most_full_marks = 40;
+constexpr std::size_t positions_in_a_marker = 10;
+
+// Half of the budget is shared equally, and half by the length of the series.
+std::size_t share_of(std::size_t budget, const Curve& curve, const Panel& panel) {
+  std::size_t total = 1;
+  for (const Curve& other : panel.curves) total += other.x.size();
+  return std::max<std::size_t>(
+      16, (budget / panel.curves.size() + budget * curve.x.size() / total) / 2);
+}
+
+void draw_field(const Panel& panel, const Frame& frame, Canvas& canvas) {
+  constexpr Colour grey{176, 176, 176};
+  constexpr double reach = 5.5;
+  std::vector<Path> shafts;
+  std::vector<Path> heads;
+  for (const Panel::Direction& arrow : panel.field) {
+    const Position at = frame.place(arrow.x, arrow.y);
+    const Position heading = frame.heading(arrow);
+    const Position tail{at.x - reach * heading.x, at.y - reach * heading.y};
+    const Position tip{at.x + reach * heading.x, at.y + reach * heading.y};
+    if (!frame.holds(tail) || !frame.holds(tip)) continue;
+    shafts.push_back({tail, tip});
+    heads.push_back(arrow_head({tip, heading}, 5));
+  }
+  canvas.stroke(shafts, {grey, 0.9});
+  canvas.fill(heads, grey);
+}
+
+// Many marks would hide the curves, so they shrink to a fringe along the top.
+void draw_marks(const Panel& panel, const Frame& frame, Canvas& canvas) {
+  for (Look& look : mark_looks(panel)) {
+    std::set<long> tenths;
+    for (const Panel::Mark& mark : panel.marks) {
+      const double x = frame.x_of(mark.x);
+      if (mark.label != look.label || !frame.holds({x, frame.box.top})) continue;
+      tenths.insert(std::lround(10 * x));
+    }
+    const bool fringe = tenths.size() > most_full_marks;
+    if (fringe) look.pen.dashes.clear();
+    std::vector<Path> lines;
+    for (const long tenth : tenths) {
+      const double x = static_cast<double>(tenth) / 10;
+      lines.push_back({{x, frame.box.top}, {x, fringe ? frame.box.top + 7 : frame.box.bottom}});
+    }
+    canvas.stroke(lines, look.pen);
+  }
+}
+
+double length_of(const std::vector<Path>& paths) {
+  double length = 0;
+  for (const Path& path : paths) {
+    for (std::size_t i = 1; i < path.size(); ++i) length += distance(path[i - 1], path[i]);
+  }
+  return length;
+}
+
+void draw_line(const Curve& curve, Pen pen, const Frame& frame, std::size_t budget,
+               Canvas& canvas) {
+  const std::vector<Path> whole = visible_paths(curve, frame);
+  const std::vector<Path> paths = thin(whole, frame.box, budget);
+  // A line that would flood the frame is drawn finer, so that its windings show.
+  const double area = frame.box.width() * frame.box.height();
+  pen.width = std::clamp(0.12 * area / (length_of(paths) + 1), 0.6, pen.width);
+  canvas.stroke(paths, pen);
+  if (!curve.arrows) return;
+  std::vector<Path> heads;
+  for (const Arrow& arrow : arrows_along(whole, arrow_spacing)) {
+    heads.push_back(arrow_head(arrow, 10));
+  }
+  canvas.fill(heads, pen.colour);
+}
+
+bool overlap(const Box& a, const Box& b) {
+  return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+}
+
+// Positions a few pixels apart along everything that a note should not cover.
+Path obstacles_in(const Panel& panel, const Frame& frame) {
+  Path obstacles;
+  for (const Curve& curve : panel.curves) {
+    if (curve.line == Curve::Line::none) {
+      std::ranges::copy(visible_points(curve, frame, 2000), std::back_inserter(obstacles));
+      continue;
+    }
+    for (const Path& path : thin(visible_paths(curve, frame), frame.box, 2000)) {
+      for (std::size_t i = 1; i < path.size(); ++i) {
+        const int pieces = 1 + static_cast<int>(distance(path[i - 1], path[i]) / 4);
+        for (int k = 0; k < pieces; ++k) {
+          const double share = static_cast<double>(k) / pieces;
+          obstacles.push_back({std::lerp(path[i - 1].x, path[i].x, share),
+                               std::lerp(path[i - 1].y, path[i].y, share)});
+        }
+      }
+    }
+  }
+  return obstacles;
+}
+
+std::vector<Lettering> places_around(Position point, const std::string& text) {
+  std::vector<Lettering> places;
+  for (const double reach : {7.0, 20.0, 33.0}) {
+    for (const double dy : {-reach, reach + 0.7 * tick_size, 0.35 * tick_size}) {
+      const double dx = std::abs(dy) < 7 ? reach + 1 : 6;
+      places.push_back({text, {point.x + dx, point.y + dy}, tick_size});
+      places.push_back({text, {point.x - dx, point.y + dy}, tick_size, Lettering::Anchor::end});
+    }
+  }
+  return places;
+}
+
+// Each note takes the nearby place that covers least. One that could only overlap another is
+// left out.
+void draw_notes(const Panel& panel, const Frame& frame, Canvas& canvas) {
+  if (panel.notes.empty()) return;
+  const Path obstacles = obstacles_in(panel, frame);
+  std::vector<Box> taken;
+  for (const Panel::Note& note : panel.notes) {
+    const Position point = frame.place(note.x, note.y);
+    if (!frame.holds(point)) continue;
+    std::optional<Lettering> best;
+    double least = std::numeric_limits<double>::infinity();
+    for (const Lettering& place :
+         places_around(point, fit(note.text, tick_size, 0.45 * frame.box.width()))) {
+      const Box box = bounds(place);
+      if (!frame.holds({box.left, box.top}) || !frame.holds({box.right, box.bottom}) ||
+          std::ranges::any_of(taken, [&](const Box& other) { return overlap(box, other); })) {
+        continue;
+      }
+      const auto covered = std::ranges::count_if(obstacles, [&](Position at) {
+        return overlap(box, {at.x - 2, at.y - 2, at.x + 2, at.y + 2});
+      });
+      const double cost = static_cast<double>(covered) + distance(place.at, point) / 20;
+      if (cost < least) std::tie(least, best) = std::pair(cost, place);
+    }
+    if (!best) continue;
+    taken.push_back(bounds(*best));
+    canvas.write(*best);
+  }
+}
+
+}  // namespace
+
+void draw_data(const Panel& panel, const Frame& frame, std::size_t budget, Canvas& canvas) {
+  if (panel.heat) HeatImage(*panel.heat, frame).draw(canvas);
+  for (const Band& band : panel.bands) {
+    canvas.fill(visible_outlines(band, frame), band_colour(band));
+  }
+  draw_field(panel, frame, canvas);
+  draw_marks(panel, frame, canvas);
+  const std::vector<Look> looks = curve_looks(panel);
+  for (std::size_t i = 0; i < looks.size(); ++i) {
+    const Curve& curve = panel.curves[i];
+    if (curve.line == Curve::Line::none) continue;
+    draw_line(curve, looks[i].pen, frame, share_of(budget, curve, panel), canvas);
+  }
+}
+
+void draw_annotations(const Panel& panel, const Frame& frame, std::size_t budget, Canvas& canvas) {
+  const std::vector<Look> looks = curve_looks(panel);
+  for (std::size_t i = 0; i < looks.size(); ++i) {
+    const Curve& curve = panel.curves[i];
+    if (curve.marker == Curve::Marker::none) continue;
+    const std::size_t cost = curve.marker == Curve::Marker::dot ? 1 : positions_in_a_marker;
+    draw_markers(visible_points(curve, frame, share_of(budget, curve, panel) / cost), curve.marker,
+                 looks[i].pen.colour, canvas);
+  }
+  draw_notes(panel, frame, canvas);
+}
+
+}  // namespace lotka::plot

@@ -1,0 +1,183 @@
+#include "plot/style.hpp"
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <numbers>
+
+namespace lotka::plot {
+namespace {
+
+// Okabe and Ito's colours, which stay distinct under each kind of colour blindness. Their yellow
+// is too pale for a line on white, and their black is kept for annotations.
+constexpr std::array<Colour, 7> colours{{{0, 114, 178},
+                                         {213, 94, 0},
+                                         {0, 158, 115},
+                                         {204, 121, 167},
+                                         {230, 159, 0},
+                                         {86, 180, 233},
+                                         {102, 102, 102}}};
+constexpr Colour white{255, 255, 255};
+constexpr double marker_radius = 4.2;
+
+std::vector<double> dashes(std::size_t pattern) {
+  static const std::array<std::vector<double>, 4> patterns{{{}, {6, 5}, {0.5, 4}, {9, 4, 0.5, 4}}};
+  return patterns[pattern % patterns.size()];
+}
+
+// Solid lines take dashes once the palette has come round.
+Pen pen_for(Curve::Line line, std::size_t colour) {
+  const std::size_t round = colour == Curve::black ? 0 : colour / colours.size();
+  const std::size_t pattern = line == Curve::Line::dashed   ? 1
+                              : line == Curve::Line::dotted ? 2
+                                                            : round;
+  return {palette(colour), line == Curve::Line::dashed ? 1.4 : 1.7, dashes(pattern)};
+}
+
+void add_to_legend(const Look& look, std::vector<Look>& legend) {
+  if (look.label.empty()) return;
+  const auto same = std::ranges::find(legend, look.label, &Look::label);
+  if (same == legend.end()) return legend.push_back(look);
+  if (same->line == Curve::Line::none && look.line != Curve::Line::none) {
+    same->line = look.line;
+    same->pen = look.pen;
+  }
+  if (same->marker == Curve::Marker::none) same->marker = look.marker;
+  if (!same->area) same->area = look.area;
+}
+
+// The same closed polygon around each point, with corners from `first` turns on.
+std::vector<Path> polygons(const Path& points, double radius, int corners, double first,
+                           double turns = 1) {
+  std::vector<Path> shapes;
+  for (const Position point : points) {
+    Path& shape = shapes.emplace_back();
+    for (int i = 0; i <= corners; ++i) {
+      const double angle = 2 * std::numbers::pi * (first + turns * i / corners);
+      shape.push_back({point.x + radius * std::cos(angle), point.y + radius * std::sin(angle)});
+    }
+  }
+  return shapes;
+}
+
+void draw_discs(const Path& points, double radius, Colour colour, Canvas& canvas) {
+  std::vector<Path> dots;
+  dots.reserve(points.size());
+  for (const Position point : points) dots.push_back({point});
+  canvas.stroke(dots, {colour, 2 * radius});
+}
+
+}  // namespace
+
+Colour palette(std::size_t index) {
+  return index == Curve::black ? ink : colours[index % colours.size()];
+}
+
+Colour heat_colour(double share) {
+  // Nine evenly spaced stops of viridis, by van der Walt and Smith.
+  constexpr std::array<Colour, 9> stops{{{68, 1, 84},
+                                         {71, 45, 123},
+                                         {59, 82, 139},
+                                         {44, 114, 142},
+                                         {33, 145, 140},
+                                         {40, 174, 128},
+                                         {94, 201, 98},
+                                         {173, 220, 48},
+                                         {253, 231, 37}}};
+  const double place = std::clamp(share, 0.0, 1.0) * (stops.size() - 1);
+  const std::size_t below = std::min(static_cast<std::size_t>(place), stops.size() - 2);
+  const auto mix = [&](std::uint8_t Colour::* part) {
+    const double between = place - static_cast<double>(below);
+    return static_cast<std::uint8_t>(
+        std::lround(std::lerp(stops[below].*part, stops[below + 1].*part, between)));
+  };
+  return {mix(&Colour::red), mix(&Colour::green), mix(&Colour::blue)};
+}
+
+Colour band_colour(const Band& band) {
+  Colour colour = palette(band.colour);
+  colour.opacity = 56;
+  return colour;
+}
+
+std::vector<Look> curve_looks(const Panel& panel) {
+  std::map<std::string, std::size_t> colour_by_label;
+  std::size_t next = 0;
+  std::vector<Look> looks;
+  for (const Curve& curve : panel.curves) {
+    const auto known = colour_by_label.find(curve.label);
+    const std::size_t colour =
+        curve.colour.value_or(known == colour_by_label.end() ? next : known->second);
+    if (colour != Curve::black) next = std::max(next, colour + 1);
+    if (!curve.label.empty()) colour_by_label.emplace(curve.label, colour);
+    looks.push_back({curve.label, pen_for(curve.line, colour), curve.line, curve.marker});
+  }
+  return looks;
+}
+
+std::vector<Look> mark_looks(const Panel& panel) {
+  std::vector<Look> looks;
+  for (const Panel::Mark& mark : panel.marks) {
+    if (std::ranges::find(looks, mark.label, &Look::label) != looks.end()) continue;
+    looks.push_back({.label = mark.label,
+                     .pen = {{130, 130, 130}, 1, dashes(looks.size() + 1)},
+                     .line = Curve::Line::dashed,
+                     .upright = true});
+  }
+  return looks;
+}
+
+std::vector<Look> legend_looks(const Panel& panel) {
+  std::vector<Look> legend;
+  for (const Look& look : curve_looks(panel)) add_to_legend(look, legend);
+  for (const Band& band : panel.bands) {
+    add_to_legend({.label = band.label, .area = band_colour(band)}, legend);
+  }
+  for (const Look& look : mark_looks(panel)) add_to_legend(look, legend);
+  return legend;
+}
+
+void draw_markers(const Path& points, Curve::Marker marker, Colour colour, Canvas& canvas) {
+  using enum Curve::Marker;
+  constexpr double ring = 1.3;
+  switch (marker) {
+    case none:
+      return;
+    case dot:
+      return draw_discs(points, points.size() > 500 ? 0.7 : 2.2, colour, canvas);
+    case filled_circle:
+      return draw_discs(points, marker_radius - 0.3, colour, canvas);
+    case open_circle:
+    case half_circle:
+      draw_discs(points, marker_radius, colour, canvas);
+      draw_discs(points, marker_radius - ring, white, canvas);
+      if (marker == open_circle) return;
+      return canvas.fill(polygons(points, marker_radius - ring / 2, 6, 0.25, 0.5), colour);
+    case cross:
+      canvas.stroke(polygons(points, marker_radius + 0.6, 1, 0.125, 0.5), {colour, 1.7});
+      return canvas.stroke(polygons(points, marker_radius + 0.6, 1, 0.375, 0.5), {colour, 1.7});
+    case square:
+    case diamond:
+      return canvas.fill(polygons(points, marker_radius + 1, 4, marker == square ? 0.125 : 0),
+                         colour);
+  }
+}
+
+Path arrow_head(const Arrow& arrow, double length) {
+  const auto corner = [&](double ahead, double aside) {
+    const auto [dx, dy] = arrow.heading;
+    return Position{arrow.at.x + length * (ahead * dx - aside * dy),
+                    arrow.at.y + length * (ahead * dy + aside * dx)};
+  };
+  return {corner(0.55, 0), corner(-0.45, 0.4), corner(-0.25, 0), corner(-0.45, -0.4)};
+}
+
+Path outline_of(const Box& box) {
+  return {{box.left, box.top},
+          {box.right, box.top},
+          {box.right, box.bottom},
+          {box.left, box.bottom},
+          {box.left, box.top}};
+}
+
+}  // namespace lotka::plot

@@ -1,0 +1,131 @@
+#include "plot/typeset.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "lotka/text.hpp"
+
+namespace lotka::plot {
+namespace {
+
+constexpr char32_t replacement = 0xFFFD;
+constexpr double bold_widening = 1.15;
+
+struct Character {
+  char32_t code;
+  std::string_view bytes;
+};
+
+Character take(std::string_view& text) {
+  const auto byte = [&](std::size_t i) { return static_cast<unsigned char>(text[i]); };
+  const std::size_t length = byte(0) < 0x80 ? 1 : byte(0) < 0xE0 ? 2 : byte(0) < 0xF0 ? 3 : 4;
+  bool valid = length <= text.size() && (byte(0) < 0x80 || (byte(0) >= 0xC2 && byte(0) <= 0xF4));
+  char32_t code = length == 1 ? byte(0) : byte(0) & (0x7FU >> length);
+  for (std::size_t i = 1; valid && i < length; ++i) {
+    valid = (byte(i) & 0xC0U) == 0x80;
+    code = code << 6U | (byte(i) & 0x3FU);
+  }
+  constexpr std::array<char32_t, 5> least{0, 0, 0x80, 0x800, 0x10000};
+  valid = valid && code >= least[length] && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF) &&
+          code != 0xFFFE && code != 0xFFFF;
+  const Character character =
+      valid ? Character{code, text.substr(0, length)} : Character{replacement, "\uFFFD"};
+  text.remove_prefix(valid ? length : 1);
+  return character;
+}
+
+double cells_of(char32_t code) {
+  if (code >= 0x300 && code < 0x370) return 0;
+  const bool wide = (code >= 0x2E80 && code < 0xD7A4) || (code >= 0xF900 && code < 0xFB00) ||
+                    (code >= 0xFF00 && code < 0xFF61) || code >= 0x1F300;
+  return wide ? 2 : 1;
+}
+
+double ems_of(char32_t code) {
+  const auto among = [code](std::u32string_view set) { return set.find(code) != set.npos; };
+  if (among(U" ijlI.,:;'|/")) return 0.33;
+  if (among(U"frt()[]!-")) return 0.41;
+  if (among(U"cszJ")) return 0.55;
+  if (among(U"mMW%@…—")) return 1;
+  if (among(U"w+<=>#&^~−×")) return 0.84;
+  if (code >= 'A' && code <= 'Z') return 0.76;
+  if (code < 0x80) return 0.635;
+  return std::min(1.1, 0.8 * cells_of(code));
+}
+
+double measure(std::string_view text, double (*width_of)(char32_t)) {
+  double width = 0;
+  while (!text.empty()) width += width_of(take(text).code);
+  return width;
+}
+
+std::string shorten(std::string_view text, double room, double (*width_of)(char32_t)) {
+  std::string whole = printable(text);
+  if (measure(whole, width_of) <= room) return whole;
+  std::string kept;
+  room -= width_of(U'…');
+  for (std::string_view rest = whole; !rest.empty();) {
+    const Character character = take(rest);
+    room -= width_of(character.code);
+    if (room < 0) break;
+    kept += character.bytes;
+  }
+  return kept + "…";
+}
+
+}  // namespace
+
+std::string printable(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const auto [code, bytes] = take(text);
+    result += code < 0x20 || (code >= 0x7F && code < 0xA0) ? " " : bytes;
+  }
+  return result;
+}
+
+double text_width(std::string_view text, double size) { return size * measure(text, ems_of); }
+
+double text_width(const Lettering& lettering) {
+  return text_width(lettering.text, lettering.size) * (lettering.bold ? bold_widening : 1) +
+         text_width(lettering.exponent, lettering.size * Lettering::exponent_scale);
+}
+
+Box bounds(const Lettering& lettering) {
+  const double width = text_width(lettering);
+  const double before = width * static_cast<int>(lettering.anchor) / 2;
+  const double ascent = lettering.size * (lettering.exponent.empty() ? 0.8 : 1);
+  const double descent = lettering.size * 0.22;
+  const auto [x, y] = lettering.at;
+  if (lettering.upwards) return {x - ascent, y + before - width, x + descent, y + before};
+  return {x - before, y - ascent, x - before + width, y + descent};
+}
+
+std::string fit(std::string_view text, double size, double width) {
+  return shorten(text, width / size, ems_of);
+}
+
+std::vector<std::string> wrap(std::string_view text, double size, double width,
+                              std::size_t most_lines) {
+  const std::string whole = printable(text);
+  std::vector<std::string> lines;
+  for (std::string_view rest = trim(whole); !rest.empty();) {
+    std::size_t end = rest.size();
+    if (lines.size() + 1 < most_lines && text_width(rest, size) > width) {
+      end = std::min(rest.find(' '), end);
+      for (std::size_t next = end; next != rest.npos; next = rest.find(' ', next + 1)) {
+        if (text_width(rest.substr(0, next), size) > width) break;
+        end = next;
+      }
+    }
+    lines.push_back(fit(rest.substr(0, end), size, width));
+    rest = trim(rest.substr(end));
+  }
+  return lines;
+}
+
+int cell_count(std::string_view text) { return static_cast<int>(measure(text, cells_of)); }
+
+std::string fit_cells(std::string_view text, int cells) { return shorten(text, cells, cells_of); }
+
+}  // namespace lotka::plot
