@@ -1,0 +1,180 @@
+#include "lotka/sensitivity.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "lotka/text.hpp"
+#include "model/sensitivity_parts.hpp"
+
+namespace lotka {
+
+Expr Variation::tangent_of(std::size_t direction, Expr leaf) {
+  Graph& graph = model.graph;
+  const std::size_t index = graph.index(leaf);
+  if (graph.op(leaf) == Op::state) return graph.state(rates.size() * (direction + 1) + index);
+  const std::vector<Expr>& known = parameter_tangents[direction];
+  return graph.op(leaf) == Op::parameter && index < known.size() ? known[index] : Expr{};
+}
+
+std::vector<Expr> Variation::along(std::size_t direction, std::span<const Expr> roots) {
+  return tangents(model.graph, roots, [&](Expr leaf) { return tangent_of(direction, leaf); });
+}
+
+Expr Variation::along(std::size_t direction, Expr root) {
+  return model.graph.value(root) ? Expr{} : along(direction, {&root, 1})[0];
+}
+
+Expr Variation::add_parameter(const std::string& purpose, Expr value) {
+  const std::size_t index = model.parameters.size();
+  model.parameters.push_back({.name = fmt::format("({} {})", purpose, index), .value = value});
+  return model.graph.parameter(index);
+}
+
+namespace {
+
+bool holds(std::span<const std::string> names, const std::string& name) {
+  return std::ranges::find(names, name) != names.end();
+}
+
+std::string derivative_name(const std::string& of, const std::string& by) {
+  return fmt::format("d({})/d({})", of, by);
+}
+
+[[noreturn]] void refuse_unknown(const Model& model, const std::string& name) {
+  std::vector<std::string> known;
+  known.reserve(model.parameters.size() + model.states.size());
+  for (const Parameter& parameter : model.parameters) known.push_back(parameter.name);
+  for (const State& state : model.states) known.push_back(state.name);
+  throw Error(fmt::format("'{}' is neither a parameter nor a state", name), {},
+              suggest(name, known));
+}
+
+void check_directions(const Model& model, std::span<const std::string> by) {
+  for (std::size_t k = 0; k < by.size(); ++k) {
+    const auto parameter = model.find_parameter(by[k]);
+    if (!parameter && !model.find_state(by[k])) refuse_unknown(model, by[k]);
+    if (holds(by.first(k), by[k])) throw Error(fmt::format("'{}' is named twice", by[k]));
+    if (parameter && model.parameters[*parameter].structural) {
+      throw Error(fmt::format("'{}' shapes the model, so nothing has a derivative by it", by[k]),
+                  model.parameters[*parameter].span);
+    }
+  }
+}
+
+// Each parameter comes after those that its definition uses.
+std::vector<std::size_t> definition_order(const Model& model) {
+  std::vector<std::size_t> order;
+  std::vector<bool> seen(model.parameters.size());
+  std::vector<std::pair<std::size_t, bool>> stack;
+  for (std::size_t j = seen.size(); j-- > 0;) stack.emplace_back(j, false);
+  while (!stack.empty()) {
+    const auto [index, ready] = stack.back();
+    stack.pop_back();
+    if (ready) order.push_back(index);
+    if (seen[index]) continue;
+    seen[index] = true;
+    stack.emplace_back(index, true);
+    const Expr value = model.parameters[index].value;
+    if (model.graph.value(value)) continue;
+    for (const Expr node : model.graph.reachable({&value, 1})) {
+      if (model.graph.op(node) == Op::parameter) stack.emplace_back(model.graph.index(node), false);
+    }
+  }
+  return order;
+}
+
+std::vector<bool> assigned_parameters(const Model& model) {
+  std::vector<bool> assigned(model.parameters.size());
+  for (const Event& event : model.events) {
+    for (const Event::Action& action : event.actions) {
+      if (model.graph.op(action.target) == Op::parameter) {
+        assigned[model.graph.index(action.target)] = true;
+      }
+    }
+  }
+  return assigned;
+}
+
+// The derivative of what a parameter or a state starts from.
+Expr seed(Variation& variation, std::size_t direction, Expr definition, bool pinned, bool varied) {
+  Graph& graph = variation.model.graph;
+  const Expr inherited = pinned ? Expr{} : variation.along(direction, definition);
+  return varied ? graph.apply(Op::add, inherited, graph.constant(1)) : inherited;
+}
+
+// A tangent that is a parameter follows its definition, and stops following it once assigned,
+// just as the parameter that it belongs to does.
+void vary_parameters(Variation& variation, const Model& original, std::span<const std::string> by,
+                     std::span<const std::string> pinned) {
+  const std::vector<bool> assigned = assigned_parameters(original);
+  variation.parameter_tangents.assign(by.size(), std::vector<Expr>(assigned.size()));
+  for (const std::size_t j : definition_order(original)) {
+    const Parameter& parameter = original.parameters[j];
+    const bool is_pinned = holds(pinned, parameter.name);
+    for (std::size_t k = 0; k < by.size(); ++k) {
+      Expr tangent = seed(variation, k, parameter.value, is_pinned, parameter.name == by[k]);
+      if (assigned[j] || !variation.model.graph.value(tangent)) {
+        tangent = variation.add_parameter(derivative_name(parameter.name, by[k]), tangent);
+      }
+      variation.parameter_tangents[k][j] = tangent;
+    }
+  }
+}
+
+void vary_states(Variation& variation, const Model& original, std::span<const std::string> by,
+                 std::span<const std::string> pinned) {
+  for (std::size_t k = 0; k < by.size(); ++k) {
+    const std::vector<Expr> rates = variation.along(k, variation.rates);
+    for (std::size_t i = 0; i < rates.size(); ++i) {
+      const State& state = original.states[i];
+      const Expr start =
+          seed(variation, k, state.start, holds(pinned, state.name), state.name == by[k]);
+      variation.model.states.push_back({.name = derivative_name(state.name, by[k]),
+                                        .rate = rates[i],
+                                        .start = start,
+                                        .span = state.span});
+    }
+  }
+}
+
+void vary_observed(Variation& variation, const Model& original, std::span<const std::string> by,
+                   std::span<const std::string> observed) {
+  std::vector<std::string> names;
+  std::vector<Expr> values;
+  for (const std::string& name : observed) {
+    if (original.find_state(name) || holds(names, name)) continue;
+    names.push_back(name);
+    values.push_back(expression_named(original, variation.model.graph, name));
+  }
+  for (std::size_t k = 0; k < by.size(); ++k) {
+    const std::vector<Expr> slopes = variation.along(k, values);
+    for (std::size_t q = 0; q < names.size(); ++q) {
+      variation.model.quantities.push_back({derivative_name(names[q], by[k]), slopes[q]});
+    }
+  }
+}
+
+}  // namespace
+
+Model with_sensitivities(const Model& model, std::span<const std::string> by,
+                         std::span<const std::string> observed,
+                         std::span<const std::string> pinned) {
+  check_directions(model, by);
+  Variation variation{.model = model, .rates = model.rates()};
+  vary_parameters(variation, model, by, pinned);
+  vary_states(variation, model, by, pinned);
+  vary_observed(variation, model, by, observed);
+  add_jumps(variation);
+  if (model.reshape) {
+    const auto kept = [](auto names) { return std::vector(names.begin(), names.end()); };
+    variation.model.reshape = [reshape = model.reshape, by = kept(by), observed = kept(observed),
+                               pinned = kept(pinned)](const Settings& settings) {
+      return with_sensitivities(reshape(settings), by, observed, pinned);
+    };
+  }
+  return std::move(variation.model);
+}
+
+}  // namespace lotka

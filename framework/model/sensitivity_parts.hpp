@@ -1,0 +1,33 @@
+// What the parts of the sensitivity transform share.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "lotka/model.hpp"
+
+namespace lotka {
+
+/// A model on its way to holding its own derivatives, in one direction for each name in `by`.
+struct Variation {
+  Model model;
+  std::vector<Expr> rates{};  ///< of the original states
+  /// By direction, then by original parameter. That of an assigned parameter is a parameter too.
+  std::vector<std::vector<Expr>> parameter_tangents{};
+
+  [[nodiscard]] std::size_t directions() const { return parameter_tangents.size(); }
+  /// Of a state or a parameter; 0 for `t` and for what the transform added.
+  Expr tangent_of(std::size_t direction, Expr leaf);
+  /// The derivatives of `roots` at a fixed time.
+  std::vector<Expr> along(std::size_t direction, std::span<const Expr> roots);
+  Expr along(std::size_t direction, Expr root);
+  /// Adds a parameter under a name that no model text can hold.
+  Expr add_parameter(const std::string& purpose, Expr value = {});
+};
+
+/// Makes the derivatives jump as they should at events and at switches inside rates.
+void add_jumps(Variation& variation);
+
+}  // namespace lotka
