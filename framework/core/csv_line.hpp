@@ -8,15 +8,15 @@
 
 namespace lotka {
 
-/// The bytes that `write_number` may touch, which are more than it keeps.
-inline constexpr std::size_t number_room = 48;
-
-/// Writes the shortest text that reads back as `value`, and gives its end. It has an exponent
-/// below 1e-4 and from 1e16.
-char* write_number(char* out, double value);
-
-/// Appends the numbers, the texts and a line end. NaN is an empty cell.
+/// Appends the numbers, the texts and a line end. NaN is an empty cell, and no text can be taken
+/// for a formula.
 void append_csv_line(std::string& out, std::span<const double> numbers,
-                     std::span<const std::string_view> texts);
+                     std::span<const std::string_view> texts, char delimiter = ',');
+
+/// The same into a buffer of at least `csv_line_room` bytes. Gives the end of the line.
+char* write_csv_line(char* out, std::span<const double> numbers,
+                     std::span<const std::string_view> texts, char delimiter = ',');
+[[nodiscard]] std::size_t csv_line_room(std::size_t numbers,
+                                        std::span<const std::string_view> texts);
 
 }  // namespace lotka
