@@ -1,0 +1,17 @@
+// The functions that a tape calls, on one lane or on several.
+#pragma once
+
+#include <cstddef>
+
+#include "compile/tape.hpp"
+
+namespace lotka {
+
+[[nodiscard]] double call_scalar(const LibraryCall* call, double a, double b);
+/// glibc's AVX2 form of the function, on four doubles in registers; null if there is none.
+[[nodiscard]] void* vector_function(Op op);
+/// `lanes` is 1 or a multiple of 4. It uses `vector_function` where there is one.
+void call_lanes(const LibraryCall* call, const double* a, const double* b, double* result,
+                std::size_t lanes);
+
+}  // namespace lotka
