@@ -1,0 +1,117 @@
+#include "estimate.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <thread>
+
+#include "lotka/registry.hpp"
+#include "profile.hpp"
+
+namespace lotka::fit {
+namespace {
+
+constexpr double rough_tolerance = 1e-5;
+constexpr double fine_tolerance = 1e-9;
+// With more unknowns, profiles take too long to compute unasked.
+constexpr std::size_t most_unknowns_to_profile = 16;
+
+Team team_for(const Study& study, const Call& call, double tolerance) {
+  SolveOptions options = call.run.solve;
+  options.rtol = tolerance;
+  options.keep_going = [&call](double) { return call.reporter.keep_going(std::nan("")); };
+  const std::size_t threads = call.options.count("threads").value_or(0);
+  return {study, call.registry, options,
+          threads > 0 ? threads : std::max(1U, std::thread::hardware_concurrency())};
+}
+
+// A descent only ever nears a bound, and leaves an unknown without effect wherever it began.
+void tidy_up(Objective& objective, Minimum& best) {
+  const std::vector<Unknown>& unknowns = objective.study().unknowns;
+  const Covariance covariance = covariance_at(best, objective.tolerance());
+  const double ss = best.ss;
+  const auto try_value = [&](std::size_t i, double value) {
+    std::vector<double> values = best.values;
+    values[i] = value;
+    Evaluation moved;
+    objective.evaluate(values, {}, moved);
+    if (moved.ss <= ss || objective.ties(moved.ss, ss)) best = {moved, best.converged};
+  };
+  for (std::size_t i = 0; i < unknowns.size(); ++i) {
+    if (covariance.idle[i]) {
+      try_value(i, unknowns[i].guess);
+      continue;
+    }
+    for (const double bound : {unknowns[i].range.low, unknowns[i].range.high}) {
+      if (std::abs(best.values[i] - bound) < 0.01 * covariance.errors[i]) try_value(i, bound);
+    }
+  }
+}
+
+void assess(Fit& fit, Objective& objective) {
+  const Study& study = objective.study();
+  tidy_up(objective, fit.search.best);
+  const double t = student_95(study.degrees_of_freedom());
+  fit.covariance = covariance_at(fit.best(), objective.tolerance());
+  fit.threshold = fit.best().ss * (1 + t * t / static_cast<double>(study.degrees_of_freedom()));
+  fit.intervals.clear();
+  for (std::size_t i = 0; i < study.unknowns.size(); ++i) {
+    const double value = fit.best().values[i];
+    const double reach = t * fit.covariance.errors[i];
+    const auto [low, high] = study.unknowns[i].range;
+    fit.intervals.push_back({.lower = std::max(low, value - reach),
+                             .upper = std::min(high, value + reach),
+                             .doubtful = reach > std::abs(value) / 2 && std::isfinite(reach)});
+  }
+}
+
+// Gives a better fit if a profile meets one.
+std::optional<Minimum> profile(Fit& fit, Team& team, bool all) {
+  // Where the fit is exact, a profile would only trace the solver's error.
+  if (team.objective().ties(fit.threshold, fit.best().ss)) return std::nullopt;
+  std::vector<std::size_t> chosen;
+  for (std::size_t i = 0; i < fit.intervals.size(); ++i) {
+    if (all || (fit.intervals[i].doubtful && fit.intervals.size() <= most_unknowns_to_profile)) {
+      chosen.push_back(i);
+    }
+  }
+  std::vector<ProfileEnd> ends(2 * chosen.size());
+  team.for_each(ends.size(), [&](Objective& objective, std::size_t job) {
+    const std::size_t i = chosen[job / 2];
+    ends[job] = follow_profile(objective, fit.best(), i, job % 2 == 0 ? -1 : 1, fit.threshold,
+                               2 * fit.covariance.errors[i]);
+  });
+  for (std::size_t k = 0; k < chosen.size(); ++k) {
+    fit.intervals[chosen[k]] = {ends[2 * k].value, ends[2 * k + 1].value, true};
+  }
+  const auto found = std::ranges::find_if(ends, [](auto& end) { return end.better.has_value(); });
+  return found == ends.end() ? std::nullopt : found->better;
+}
+
+}  // namespace
+
+double Fit::aic() const {
+  const auto n = static_cast<double>(best().residuals.size());
+  return n * std::log(best().ss / n) + 2 * static_cast<double>(best().values.size());
+}
+
+Fit estimate(const Study& study, const Call& call) {
+  const SearchOptions options{.starts = call.options.count("starts"),
+                              .seed = call.options.count("seed").value_or(1)};
+  if (options.starts == 0) throw Error("'starts' is 0, but must be at least 1");
+  const double tolerance = call.options.number("rtol").value_or(fine_tolerance);
+  Team fine = team_for(study, call, tolerance);
+  Team rough = team_for(study, call, std::max(tolerance, rough_tolerance));
+
+  Fit fit{.search = search(rough, fine, options)};
+  for (int round = 0;; ++round) {
+    assess(fit, fine.objective());
+    if (round == 8) fit.search.best.converged = false;
+    if (!fit.best().converged) return fit;
+    const std::optional<Minimum> better = profile(fit, fine, call.options.flag("profile"));
+    if (!better) return fit;
+    fit.search.best = descend(fine.objective(), better->values);
+    fit.search.agreed = 0;
+  }
+}
+
+}  // namespace lotka::fit

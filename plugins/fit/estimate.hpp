@@ -1,0 +1,31 @@
+// A whole fit: the search, and how far its result can be trusted.
+#pragma once
+
+#include <vector>
+
+#include "covariance.hpp"
+#include "search.hpp"
+
+namespace lotka::fit {
+
+/// A 95% interval. An end is infinite if there is none, and NaN if it could not be found.
+struct Interval {
+  double lower = 0;
+  double upper = 0;
+  bool profiled = false;
+  bool doubtful = false;  ///< it rests on a standard error that is too large for that
+};
+
+struct Fit {
+  Search search;
+  Covariance covariance{};
+  std::vector<Interval> intervals{};
+  double threshold = 0;  ///< the sum of squares up to which a fit is as good, at 95%
+
+  [[nodiscard]] const Minimum& best() const { return search.best; }
+  [[nodiscard]] double aic() const;
+};
+
+[[nodiscard]] Fit estimate(const Study& study, const Call& call);
+
+}  // namespace lotka::fit

@@ -1,0 +1,212 @@
+#include "objective.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "lotka/text.hpp"
+
+namespace lotka::fit {
+namespace {
+
+// For each observed variable, its value and then its derivative by each unknown.
+Formula compile_observed(const Study& study, const Experiment& experiment) {
+  const System& system = *experiment.system;
+  return system.cached("fit: observed", [&] {
+    const Model& model = system.model();
+    Graph graph = model.graph;
+    std::vector<Expr> results;
+    for (const std::string& name : experiment.variables) {
+      results.push_back(expression_named(model, graph, name));
+      for (const std::size_t unknown : experiment.unknowns) {
+        const std::string slope = fmt::format("d({})/d({})", name, study.unknowns[unknown].name);
+        results.push_back(expression_named(model, graph, slope));
+      }
+    }
+    return Formula(graph, results, system.backend());
+  });
+}
+
+double size_of_data(const Study& study) {
+  if (study.scale == Scale::log) return 1;
+  double squares = 0;
+  for (const Experiment& experiment : study.experiments) {
+    for (const Observation& datum : experiment.observations) {
+      squares += std::pow(on_scale(study.scale, datum.value), 2);
+    }
+  }
+  return squares > 0 ? std::sqrt(squares / static_cast<double>(study.size())) : 1;
+}
+
+SolveOptions over_span(SolveOptions options, const Experiment& experiment) {
+  options.from = experiment.from;
+  options.to = experiment.to;
+  return options;
+}
+
+}  // namespace
+
+// Runs one experiment, and fills in its rows of an evaluation as the steps pass its times.
+class Objective::Comparison final : public Observer {
+ public:
+  Comparison(const Study& study, const Experiment& experiment, std::size_t first_row,
+             const Toolbox& toolbox, const SolveOptions& options)
+      : study_(study),
+        experiment_(experiment),
+        data_(experiment.observations),
+        first_row_(first_row),
+        solver_(experiment.system, toolbox, over_span(options, experiment)),
+        observe_(compile_observed(study, experiment)),
+        observed_(experiment.variables.size() * (experiment.unknowns.size() + 1)),
+        state_(experiment.system->size()) {
+    for (const std::string& name : experiment.variables) {
+      state_of_.push_back(study.system->model().find_state(name));
+    }
+  }
+
+  void run(const Easing& easing, std::size_t most_steps, Evaluation& result) {
+    result_ = &result;
+    most_steps_ = most_steps;
+    next_ = 0;
+    const auto count = static_cast<std::size_t>(std::ceil(easing.horizon * data_.size()));
+    Inputs inputs = resolve(experiment_.system->model(),
+                            study_.settings(experiment_, result.values), experiment_.from);
+    for (double from = experiment_.from; next_ < count && result.trouble.empty();) {
+      end_ = easing.anchor_every == 0 ? count : after_times(easing.anchor_every);
+      const double to = data_[end_ - 1].time;
+      const Status& status = solver_.run(inputs, from, to, std::array<Observer*, 1>{this});
+      if (next_ < end_ && result.trouble.empty()) {
+        result.trouble = status.ok() ? "the run stops at t = " + format_number(status.time, 6)
+                                     : status.explain();
+      }
+      if (next_ < count) anchor(inputs, to);
+      from = to;
+    }
+  }
+
+  void start(const Point& point) override {
+    std::ranges::copy(point.states, state_.begin());
+    record(point.time, point.parameters);
+  }
+
+  bool step(const Step& step) override {
+    // A step that was cut at an event may end a rounding error short of the datum's time.
+    const double reach = step.end() + 4e-16 * std::abs(step.end());
+    while (next_ < end_ && data_[next_].time <= reach) {
+      step.state_at(std::min(data_[next_].time, step.end()), state_);
+      record(data_[next_].time, step.parameters());
+    }
+    if (++result_->steps > most_steps_) result_->trouble = "the run takes too many steps";
+    return result_->trouble.empty();
+  }
+
+ private:
+  // The observation that follows the next `count` distinct times.
+  [[nodiscard]] std::size_t after_times(std::size_t count) const {
+    std::size_t end = next_;
+    for (; count > 0 && end < data_.size(); --count) {
+      const double time = data_[end].time;
+      while (end < data_.size() && data_[end].time == time) ++end;
+    }
+    return end;
+  }
+
+  // Goes on from the last state, with what was observed there in place of what was computed.
+  void anchor(Inputs& inputs, double time) const {
+    inputs.start = state_;
+    const std::size_t states = study_.system->size();
+    for (std::size_t i = next_; i > 0 && data_[i - 1].time == time; --i) {
+      const Observation& datum = data_[i - 1];
+      const std::optional<std::size_t> state = state_of_[datum.variable];
+      // A population that is put on 0 could never leave it.
+      if (!state || datum.value == 0) continue;
+      inputs.start[*state] = datum.value;
+      for (std::size_t k = 1; k <= experiment_.unknowns.size(); ++k) {
+        inputs.start[k * states + *state] = 0;
+      }
+    }
+  }
+
+  void record(double time, std::span<const double> parameters) {
+    observe_(time, state_.data(), parameters.data(), observed_.data());
+    for (; next_ < end_ && data_[next_].time == time; ++next_) compare(data_[next_]);
+  }
+
+  void compare(const Observation& datum) {
+    const std::size_t row = first_row_ + next_;
+    const std::span<const std::size_t> unknowns = experiment_.unknowns;
+    const double* value = &observed_[datum.variable * (unknowns.size() + 1)];
+    const double slope = slope_on_scale(study_.scale, *value);
+    result_->fitted[row] = *value;
+    result_->residuals[row] = on_scale(study_.scale, *value) - on_scale(study_.scale, datum.value);
+    bool finite = std::isfinite(result_->residuals[row]);
+    for (std::size_t k = 0; k < unknowns.size(); ++k) {
+      const double entry = slope * value[k + 1];
+      result_->jacobian[row * study_.unknowns.size() + unknowns[k]] = entry;
+      finite = finite && std::isfinite(entry);
+    }
+    if (finite || !result_->trouble.empty()) return;
+    result_->trouble = fmt::format(
+        "the model's '{}' is {} at t = {}, where its {} residual or a derivative is not finite",
+        experiment_.variables[datum.variable], format_number(*value, 6),
+        format_number(datum.time, 6), name_of(study_.scale));
+  }
+
+  const Study& study_;
+  const Experiment& experiment_;
+  std::span<const Observation> data_;
+  std::size_t first_row_;
+  Solver solver_;
+  Formula observe_;
+  std::vector<double> observed_;
+  std::vector<double> state_;
+  std::vector<std::optional<std::size_t>> state_of_;  // by variable
+  Evaluation* result_ = nullptr;
+  std::size_t most_steps_ = 0;
+  std::size_t next_ = 0;  // the observations from here to `end_` are still to be met in this run
+  std::size_t end_ = 0;
+};
+
+Objective::Objective(const Study& study, const Toolbox& toolbox, const SolveOptions& options)
+    : study_(study),
+      keep_going_(options.keep_going),
+      tolerance_(options.rtol),
+      unit_(size_of_data(study)) {
+  std::size_t row = 0;
+  for (const Experiment& experiment : study.experiments) {
+    comparisons_.push_back(std::make_unique<Comparison>(study, experiment, row, toolbox, options));
+    row += experiment.observations.size();
+  }
+}
+
+Objective::~Objective() = default;
+
+bool Objective::ties(double ss, double other) const {
+  const double noise = 100 * tolerance_ * unit_ * std::sqrt(study_.size());
+  return std::abs(std::sqrt(ss) - std::sqrt(other)) <= noise;
+}
+
+void Objective::evaluate(std::span<const double> values, const Easing& easing, Evaluation& result) {
+  if (!keep_going_(0)) throw Failure("the fit was interrupted");
+  result.values.assign(values.begin(), values.end());
+  result.fitted.assign(study_.size(), 0);
+  result.residuals.assign(study_.size(), 0);
+  result.jacobian.assign(study_.size() * values.size(), 0);
+  result.steps = 0;
+  result.trouble.clear();
+  try {
+    for (const auto& comparison : comparisons_) comparison->run(easing, most_steps_, result);
+  } catch (const Error& error) {
+    // Trial values may put what follows from them out of its range.
+    result.trouble = error.diagnostics().front().message;
+  }
+  const std::vector<double>& residuals = result.residuals;
+  result.ss = result.trouble.empty()
+                  ? std::inner_product(residuals.begin(), residuals.end(), residuals.begin(), 0.0)
+                  : std::numeric_limits<double>::infinity();
+}
+
+}  // namespace lotka::fit

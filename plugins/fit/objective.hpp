@@ -1,0 +1,66 @@
+// The residuals and their exact derivatives, for trial values of the unknowns.
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "study.hpp"
+
+namespace lotka::fit {
+
+/// Easier versions of the problem, which lead a poor guess towards the answer.
+struct Easing {
+  /// The share of each experiment's observations, from its start, that counts.
+  double horizon = 1;
+  /// Observed states are put back on their data at every so many times; 0 for never.
+  std::size_t anchor_every = 0;
+};
+
+struct Evaluation {
+  std::vector<double> values{};     ///< of the unknowns
+  std::vector<double> fitted{};     ///< for each observation, experiment by experiment
+  std::vector<double> residuals{};  ///< model less data, on the study's scale
+  std::vector<double> jacobian{};   ///< of the residuals by the unknowns, by rows
+  double ss = std::numeric_limits<double>::infinity();
+  std::size_t steps = 0;
+  std::string trouble{};  ///< why `ss` is infinite
+
+  [[nodiscard]] bool ok() const { return ss < std::numeric_limits<double>::infinity(); }
+};
+
+/// Each thread needs its own.
+class Objective {
+ public:
+  Objective(const Study& study, const Toolbox& toolbox, const SolveOptions& options);
+  Objective(const Objective&) = delete;
+  Objective& operator=(const Objective&) = delete;
+  ~Objective();
+
+  [[nodiscard]] const Study& study() const { return study_; }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  /// The size of the data on the study's scale: residuals divided by it have no unit.
+  [[nodiscard]] double unit() const { return unit_; }
+  /// Whether two sums of squares differ by no more than the solver's error can explain.
+  [[nodiscard]] bool ties(double ss, double other) const;
+
+  /// A trial that takes more steps is rejected.
+  void limit_steps(std::size_t most) { most_steps_ = most; }
+  /// A failed solve only leaves `result` not ok. Throws Failure if the user interrupts.
+  void evaluate(std::span<const double> values, const Easing& easing, Evaluation& result);
+
+ private:
+  class Comparison;
+
+  const Study& study_;
+  std::function<bool(double)> keep_going_;
+  double tolerance_;
+  double unit_;
+  std::size_t most_steps_ = std::numeric_limits<std::size_t>::max();
+  std::vector<std::unique_ptr<Comparison>> comparisons_;
+};
+
+}  // namespace lotka::fit

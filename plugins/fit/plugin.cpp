@@ -1,0 +1,67 @@
+// The `fit` command.
+#include <fmt/core.h>
+
+#include "lotka/registry.hpp"
+#include "report.hpp"
+
+namespace lotka::fit {
+namespace {
+
+Outcome run_fit(const Call& call) {
+  for (const char* name : {"points", "every", "times", "columns"}) {
+    if (call.given.has(name)) {
+      throw Error(fmt::format("'fit' takes its times and columns from the data, not '{}'", name));
+    }
+  }
+  const Study study = read_study(call);
+  const Fit fit = estimate(study, call);
+  if (!fit.best().converged) {
+    throw Failure(
+        fmt::format("the fit did not converge: SS was still falling at {:.7g}\n"
+                    "try fewer unknowns with --fit, narrower ranges, or better guesses with --set",
+                    fit.best().ss));
+  }
+  Outcome outcome{.summary = summary_of(study, fit), .text = text_of(study, fit)};
+  Value::List warnings;
+  for (const Diagnostic& warning : warnings_about(study, fit)) {
+    call.reporter.tell(warning);
+    warnings.emplace_back(warning.message);
+  }
+  write_residuals(study, fit, call.rows);
+  add_fitted_model(outcome, study, fit, call);
+  outcome.summary.set("warnings", warnings).set("model", outcome.model);
+  if (call.wants_figure) outcome.figure = std::make_shared<Figure>(figure_of(study, fit, call));
+  return outcome;
+}
+
+void fill(Registry& registry) {
+  using Kind = OptionSpec::Kind;
+  registry.add(Command{
+      .name = "fit",
+      .summary = "Estimate parameters and start values from data",
+      .description =
+          "Finds the least-squares fit by a search from many starts, and gives standard errors, "
+          "95% intervals, correlations and the AIC. The data's first column is the time, and the "
+          "start values belong at its first row. -o FILE.model saves the fitted model.",
+      .examples = {"lotka fit lotka-volterra pelts.csv --map prey=hare,predator=lynx",
+                   "lotka fit competition both.csv --data alone.csv:N2=0 --separate N1 --profile"},
+      .options =
+          {{"data", Kind::repeated, "A CSV file; FILE:x=0 sets values for it alone", "FILE", true},
+           {"fit", Kind::names, "What to estimate; by default all parameters and start values",
+            "NAMES"},
+           {"map", Kind::repeated, "Ties a state or a quantity to a column", "NAME=COLUMN"},
+           {"time", Kind::text, "The column of times, if it is not the first", "COLUMN"},
+           {"separate", Kind::names, "What to estimate anew for each data file", "NAMES"},
+           {"residuals", Kind::text, "log (if all data are positive), sqrt or raw", "SCALE"},
+           {"profile", Kind::flag, "Profile-likelihood intervals for all estimates"},
+           {"starts", Kind::count, "The number of starts; 1 is a local fit from the guess", "N"},
+           {"seed", Kind::count, "Seeds the search", "S"},
+           {"threads", Kind::count, "The number of threads; by default one for each core", "N"}},
+      .draws = true,
+      .run = run_fit});
+}
+
+}  // namespace
+}  // namespace lotka::fit
+
+LOTKA_PLUGIN("fit", "Estimates parameters from data.", lotka::fit::fill)

@@ -1,0 +1,176 @@
+// Which parameters and start values are estimated.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "lotka/text.hpp"
+#include "study.hpp"
+
+namespace lotka::fit {
+namespace {
+
+std::vector<Expr> expressions_of(const Event& event) {
+  std::vector<Expr> roots;
+  if (const auto* when = std::get_if<Event::When>(&event.trigger)) roots = {when->condition};
+  if (const auto* at = std::get_if<Event::At>(&event.trigger)) roots = at->times;
+  if (const auto* every = std::get_if<Event::Every>(&event.trigger)) {
+    roots = {every->period, every->first.value_or(Expr{})};
+  }
+  for (const Event::Action& action : event.actions) roots.push_back(action.value);
+  return roots;
+}
+
+// The names of the parameters and states that anything observed may depend on.
+std::vector<std::string> influential_names(const Study& study) {
+  const Model& model = study.system->model();
+  Graph graph = model.graph;
+  std::vector<Expr> pending;
+  for (const Experiment& experiment : study.experiments) {
+    for (const std::string& name : experiment.variables) {
+      pending.push_back(expression_named(model, graph, name));
+    }
+  }
+  for (const Event& event : model.events) {
+    if (!event.actions.empty()) std::ranges::copy(expressions_of(event), back_inserter(pending));
+  }
+  std::vector<std::string> names;
+  std::vector<bool> seen(graph.size());
+  while (!pending.empty()) {
+    const Expr node = pending.back();
+    pending.pop_back();
+    if (seen[node.id]) continue;
+    seen[node.id] = true;
+    std::ranges::copy(graph.operands(node), back_inserter(pending));
+    if (graph.op(node) == Op::parameter) {
+      const Parameter& parameter = model.parameters[graph.index(node)];
+      names.push_back(parameter.name);
+      if (!find_setting(study.set, parameter.name)) pending.push_back(parameter.value);
+    } else if (graph.op(node) == Op::state) {
+      const State& state = model.states[graph.index(node)];
+      names.push_back(state.name);
+      pending.insert(pending.end(), {state.rate, state.start});
+    }
+  }
+  return names;
+}
+
+std::optional<double> first_seen(const Experiment& experiment, const std::string& name) {
+  for (const Observation& datum : experiment.observations) {
+    if (experiment.variables[datum.variable] == name) return datum.value;
+  }
+  return std::nullopt;
+}
+
+// A start value of 0 means "absent", unless the data say otherwise.
+bool starts_absent(const Study& study, const std::string& name, double start) {
+  return start == 0 && std::ranges::all_of(study.experiments, [&](const Experiment& experiment) {
+           return std::ranges::none_of(experiment.observations, [&](const Observation& datum) {
+             return datum.time == experiment.from && datum.value != 0 &&
+                    experiment.variables[datum.variable] == name;
+           });
+         });
+}
+
+// All that can be estimated and does not follow from something else.
+std::vector<std::string> default_names(const Study& study, const Inputs& inputs) {
+  const Model& model = study.system->model();
+  const std::vector<std::string> influential = influential_names(study);
+  std::vector<std::string> names;
+  const auto consider = [&](const std::string& name, Expr definition, Range range, double value) {
+    const bool follows =
+        contains(model.graph, {&definition, 1}, Op::parameter) && !find_setting(study.set, name);
+    if (!follows && range.low < range.high && std::isfinite(value) &&
+        std::ranges::count(influential, name) > 0) {
+      names.push_back(name);
+    }
+  };
+  for (std::size_t i = 0; i < model.parameters.size(); ++i) {
+    const Parameter& one = model.parameters[i];
+    if (!one.structural) consider(one.name, one.value, one.range, inputs.parameters[i]);
+  }
+  for (std::size_t i = 0; i < model.states.size(); ++i) {
+    const State& one = model.states[i];
+    if (starts_absent(study, one.name, inputs.start[i])) continue;
+    consider(one.name, one.start, one.range, inputs.start[i]);
+  }
+  return names;
+}
+
+// Reads "prey(0)" as "prey", and an array's name as all its elements.
+std::vector<std::string> given_names(const Call& call, std::string_view option) {
+  const Model& model = call.system->model();
+  std::vector<std::string> known;
+  known.reserve(model.parameters.size() + model.states.size());
+  for (const Parameter& parameter : model.parameters) known.push_back(parameter.name);
+  for (const State& state : model.states) known.push_back(state.name);
+
+  std::vector<std::string> names;
+  for (std::string name : call.options.names(option)) {
+    if (name.ends_with("(0)")) name.resize(name.size() - 3);
+    const std::size_t before = names.size();
+    std::ranges::copy_if(known, back_inserter(names), [&](const std::string& candidate) {
+      return candidate == name || candidate.starts_with(name + '[');
+    });
+    if (names.size() == before) {
+      throw Error(fmt::format("'{}' names '{}', which is no parameter or state", option, name), {},
+                  suggest(name, known));
+    }
+  }
+  return names;
+}
+
+Unknown unknown_named(const std::string& name, const Model& model, const Inputs& inputs) {
+  Unknown unknown{.name = name, .label = name};
+  if (const std::optional<std::size_t> state = model.find_state(name)) {
+    unknown.range = model.states[*state].range;
+    unknown.guess = inputs.start[*state];
+  } else {
+    const std::size_t index = *model.find_parameter(name);
+    const Parameter& parameter = model.parameters[index];
+    if (parameter.structural) {
+      throw Error(fmt::format("'{}' shapes the model, so it cannot be fitted", name),
+                  parameter.span);
+    }
+    unknown.range = parameter.range;
+    unknown.guess = inputs.parameters[index];
+  }
+  if (!std::isfinite(unknown.guess) || unknown.range.low == unknown.range.high) {
+    throw Error(fmt::format("'{}' needs a finite guess and room in its range to be fitted", name));
+  }
+  return unknown;
+}
+
+// Adds it once for the experiments that do not set it, or once for each of them.
+void add(Study& study, const Unknown& unknown, bool separate) {
+  const std::size_t before = study.unknowns.size();
+  for (std::size_t i = 0; i < study.experiments.size(); ++i) {
+    Experiment& experiment = study.experiments[i];
+    if (find_setting(experiment.set, unknown.name)) continue;
+    if (separate || study.unknowns.size() == before) study.unknowns.push_back(unknown);
+    Unknown& added = study.unknowns.back();
+    if (separate && study.experiments.size() > 1) added.label += fmt::format("@{}", i + 1);
+    if (!added.first_seen) added.first_seen = first_seen(experiment, unknown.name);
+    experiment.unknowns.push_back(study.unknowns.size() - 1);
+  }
+}
+
+}  // namespace
+
+void choose_unknowns(Study& study, const Call& call) {
+  const Model& model = study.system->model();
+  const Inputs inputs = resolve(model, study.set, study.experiments.front().from);
+  const std::vector<std::string> separate = given_names(call, "separate");
+  std::vector<std::string> names =
+      call.options.has("fit") ? given_names(call, "fit") : default_names(study, inputs);
+  names.insert(names.end(), separate.begin(), separate.end());
+  for (const std::string& name : names) {
+    if (std::ranges::count(study.unknowns, name, &Unknown::name) > 0) continue;
+    add(study, unknown_named(name, model, inputs), std::ranges::count(separate, name) > 0);
+  }
+  if (study.unknowns.empty()) {
+    throw Error("there is nothing to fit", {}, "name parameters or start values with --fit");
+  }
+}
+
+}  // namespace lotka::fit
