@@ -1,0 +1,62 @@
+// Times that are evenly spaced, and times that differ only by rounding.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+namespace lotka {
+
+/// The way that a run goes through time.
+struct Course {
+  double from = 0;
+  double to = 0;
+
+  [[nodiscard]] double direction() const { return to < from ? -1 : 1; }
+  [[nodiscard]] double length() const { return std::abs(to - from); }
+  /// Times near 0 carry the rounding of the start from which they were counted.
+  [[nodiscard]] double rounding(double time) const {
+    return 2e-15 * std::max(std::abs(time), std::abs(from));
+  }
+  [[nodiscard]] bool coincide(double a, double b) const { return std::abs(a - b) <= rounding(b); }
+  /// Whether `a` comes before `b` by more than rounding.
+  [[nodiscard]] bool before(double a, double b) const {
+    return (b - a) * direction() > rounding(a);
+  }
+  [[nodiscard]] double earlier(double a, double b) const {
+    return (b - a) * direction() < 0 ? b : a;
+  }
+};
+
+/// first + k*spacing, worked out in decimals where both are, so that 3*0.1 is 0.3.
+class TimeGrid {
+ public:
+  TimeGrid() = default;
+  TimeGrid(double first, double spacing) : first_(first), spacing_(spacing) {
+    double scale = 1;
+    for (int digits = 0; digits <= 9; ++digits, scale *= 10) {
+      const double whole_first = std::round(first * scale);
+      const double whole_spacing = std::round(spacing * scale);
+      if (whole_first / scale == first && whole_spacing / scale == spacing) {
+        first_ = whole_first;
+        spacing_ = whole_spacing;
+        scale_ = scale;
+        return;
+      }
+    }
+  }
+
+  [[nodiscard]] double at(double k) const { return (first_ + k * spacing_) / scale_; }
+
+  /// The first k, from 0, whose time is not before `time`.
+  [[nodiscard]] double first_from(double time, const Course& course) const {
+    const double k = std::max(0.0, std::floor((time * scale_ - first_) / spacing_));
+    return course.before(at(k), time) ? k + 1 : k;
+  }
+
+ private:
+  double first_ = 0;
+  double spacing_ = 1;
+  double scale_ = 1;
+};
+
+}  // namespace lotka
