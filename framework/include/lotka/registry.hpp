@@ -99,6 +99,7 @@ class Registry final : public Toolbox, public Library {
                                          const std::string& folder) const override;
   [[nodiscard]] std::shared_ptr<const Source> read_file(const std::string& path) const override;
   [[nodiscard]] Model import_model(const std::string& path) const override;
+  void check_run_option(const std::string& name, const Value& value) const override;
 
   /// For the front ends; its definition is not installed.
   class Contents;

@@ -1,0 +1,144 @@
+#include "cli/arguments.hpp"
+
+#include <fmt/core.h>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "host/call.hpp"
+#include "host/words.hpp"
+#include "lotka/text.hpp"
+
+namespace lotka {
+namespace {
+
+using Kind = OptionSpec::Kind;
+
+bool adds_up(Kind kind) {
+  return kind == Kind::names || kind == Kind::settings || kind == Kind::repeated ||
+         kind == Kind::numbers;
+}
+
+std::string see_help(const Command& command) {
+  return fmt::format("see 'lotka {} --help'", command.name);
+}
+
+const CLI::Option* add_flag(CLI::App& app, const OptionSpec& spec) {
+  const std::string brief = short_flag_of(spec);
+  const std::string names = (brief.empty() ? "" : brief + ",") + flag_of(spec);
+  if (spec.kind == Kind::flag) return app.add_flag(names);
+  return app.add_option(names)->expected(spec.kind == Kind::names ? 0 : 1, 1)->take_all();
+}
+
+void parse(CLI::App& app, const Command& command, std::span<const std::string> words) {
+  try {
+    app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
+  } catch (const CLI::ArgumentMismatch&) {
+    throw Error(fmt::format("'{}' needs a value", words.back()), {}, see_help(command));
+  } catch (const CLI::Error& error) {
+    throw Error(error.what(), {}, see_help(command));
+  }
+}
+
+/// The words that are no option's. Throws Error for one that looks like an option.
+std::vector<std::string> operands(const CLI::App& app, const Command& command,
+                                  const std::vector<OptionSpec>& specs) {
+  std::vector<std::string> words;
+  bool options_ended = false;
+  for (const std::string& word : app.remaining()) {
+    if (options_ended || !word.starts_with('-') || word == "-") {
+      words.push_back(word);
+    } else if (word == "--") {
+      options_ended = true;
+    } else {
+      std::vector<std::string> flags;
+      flags.reserve(specs.size());
+      for (const OptionSpec& spec : specs) flags.push_back(flag_of(spec));
+      const std::string flag = word.substr(0, word.find('='));
+      const std::string hint = suggest(flag, flags);
+      throw Error(fmt::format("'{}' has no option '{}'", command.name, flag), {},
+                  hint.empty() ? see_help(command) : hint);
+    }
+  }
+  return words;
+}
+
+void place_operands(std::span<const std::string> words, const Command& command,
+                    Arguments& arguments) {
+  if (command.takes_model) {
+    if (words.empty()) {
+      throw Error(fmt::format("'{}' needs a model", command.name), {},
+                  "give a file, - for standard input, or a name from 'lotka list models'");
+    }
+    arguments.model = words.front();
+    words = words.subspan(1);
+  }
+  for (const OptionSpec& spec : command.options) {
+    if (!spec.positional || words.empty()) continue;
+    if (adds_up(spec.kind)) {
+      Value::List values(words.begin(), words.end());
+      for (const Value& named : arguments.options[spec.name].list()) values.push_back(named);
+      arguments.options.set(spec.name, std::move(values));
+      words = {};
+    } else if (arguments.options[spec.name].is_null()) {
+      arguments.options.set(spec.name, words.front());
+      words = words.subspan(1);
+    }
+  }
+  if (words.empty()) return;
+  const std::string& word = words.front();
+  throw Error(fmt::format("'{}' does not expect '{}'", command.name, word), {},
+              word.find('=') == std::string::npos ? see_help(command)
+                                                  : fmt::format("did you mean '--set {}'?", word));
+}
+
+}  // namespace
+
+const std::vector<OptionSpec>& front_end_options() {
+  static const std::vector<OptionSpec> specs = {
+      {"json", Kind::flag, "Print one JSON object."},
+      {"load", Kind::repeated, "First run a Lua script that registers methods.", "F.lua"},
+      {"help", Kind::flag, "Print the command's options and examples."},
+  };
+  return specs;
+}
+
+std::string flag_of(const OptionSpec& spec) { return "--" + replaced(spec.name, '_', '-'); }
+
+std::string short_flag_of(const OptionSpec& spec) {
+  if (spec.name == "output") return "-o";
+  return spec.name == "help" ? "-h" : "";
+}
+
+Arguments read_arguments(const Registry& registry, const Command& command,
+                         std::span<const std::string> words) {
+  std::vector<OptionSpec> specs = all_options(registry, command);
+  const std::size_t of_command = specs.size();
+  specs.insert(specs.end(), front_end_options().begin(), front_end_options().end());
+
+  CLI::App app;
+  app.set_help_flag();
+  app.allow_extras();
+  std::vector<const CLI::Option*> flags;
+  flags.reserve(specs.size());
+  for (const OptionSpec& spec : specs) flags.push_back(add_flag(app, spec));
+  parse(app, command, words);
+
+  Arguments arguments;
+  Value own;
+  for (std::size_t i = 0; i < specs.size(); ++i) {
+    const std::vector<std::string>& given = flags[i]->results();
+    if (given.empty()) continue;
+    (i < of_command ? arguments.options : own)
+        .set(specs[i].name, adds_up(specs[i].kind) ? Value(given) : Value(given.back()));
+  }
+  const Options front_end(front_end_options(), own);
+  arguments.scripts = front_end.names("load");
+  arguments.json = front_end.flag("json");
+  arguments.help = front_end.flag("help");
+  if (!arguments.help) place_operands(operands(app, command, specs), command, arguments);
+  return arguments;
+}
+
+}  // namespace lotka

@@ -1,0 +1,189 @@
+#include "host/call.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "host/contents.hpp"
+#include "host/variants.hpp"
+
+namespace lotka {
+namespace {
+
+using Kind = OptionSpec::Kind;
+
+constexpr std::array<std::string_view, 3> output_times = {"points", "every", "times"};
+
+const OptionSpec* find_spec(const std::vector<OptionSpec>& specs, std::string_view name) {
+  const auto found = std::find_if(specs.begin(), specs.end(),
+                                  [name](const OptionSpec& spec) { return spec.name == name; });
+  return found == specs.end() ? nullptr : &*found;
+}
+
+void add_unless_named(std::vector<OptionSpec>& specs, OptionSpec spec) {
+  if (find_spec(specs, spec.name) == nullptr) specs.push_back(std::move(spec));
+}
+
+/// The members of `options` that mean the same to the command as to a run.
+Value shared_with_run(const Value& options, const Command& command,
+                      const std::vector<OptionSpec>& of_run) {
+  Value shared = Value::Object{};
+  for (const auto& [name, value] : options.object()) {
+    const OptionSpec* own = find_spec(command.options, name);
+    const OptionSpec* usual = find_spec(of_run, name);
+    if (usual != nullptr && (own == nullptr || own->kind == usual->kind)) shared.set(name, value);
+  }
+  return shared;
+}
+
+RunOptions read_run_options(const Options& options, Reporter& reporter) {
+  const SolveOptions usual;
+  return {
+      .solve = {.from = options.number("from").value_or(usual.from),
+                .to = options.number("to").value_or(usual.to),
+                .method = options.text("method").value_or(usual.method),
+                .step = options.number("step"),
+                .rtol = options.number("rtol").value_or(usual.rtol),
+                .atol = options.number("atol"),
+                .max_step = options.number("max_step"),
+                .budget = options.count("budget"),
+                .keep_going = [&reporter](double done) { return reporter.keep_going(done); }},
+      .output = {.points = options.count("points"),
+                 .every = options.number("every"),
+                 .times = options.numbers("times"),
+                 .discard = options.number("discard"),
+                 .columns = options.names("columns")},
+  };
+}
+
+void check_method(const Call& call) {
+  Registry::Contents& contents = call.registry.contents();
+  const std::string& name = call.run.solve.method;
+  const Method* method = contents.known<Method>(name).entry;
+  if (method == nullptr && call.given.has("method")) {
+    throw unknown_name("method", name, contents.usable_keys<Method>());
+  }
+  // `compare` names other methods, which the step may be meant for.
+  if (method != nullptr && method->adaptive && call.given.has("step") &&
+      !call.given.has("compare")) {
+    call.reporter.tell(
+        {.message = fmt::format("'step' is ignored: {} chooses its own steps", method->name),
+         .hint = "choose a fixed-step method such as rk4, or give the longest step as max-step",
+         .severity = Diagnostic::Severity::warning});
+  }
+}
+
+}  // namespace
+
+const std::vector<OptionSpec>& basic_run_options() {
+  static const std::vector<OptionSpec> specs = {
+      {"from", Kind::number, "The time at which the run starts (default 0).", "T"},
+      {"to", Kind::number, "The time at which it ends (default 10); may be below the start.", "T"},
+      {"set", Kind::settings, "Parameters and start values. May be repeated.", "NAME=X,..."},
+      {"points", Kind::count, "Evenly spaced output times, with both ends (default 201).", "N"},
+      {"every", Kind::number, "The spacing of the output times.", "DT"},
+      {"times", Kind::numbers, "The output times themselves.", "T,..."},
+      {"discard", Kind::number, "Output and reports begin at this time.", "T"},
+      {"columns", Kind::names, "The states, quantities or parameters that follow t.", "NAME,..."},
+      {"method", Kind::text, "The integrator (default auto); see 'lotka list methods'.", "NAME"},
+      {"step", Kind::number, "The step of a fixed-step method.", "H"},
+      {"rtol", Kind::number, "The relative tolerance (default 1e-8).", "X"},
+      {"atol", Kind::number, "An absolute tolerance, in place of one chosen per state.", "X"},
+      {"max_step", Kind::number, "The longest step.", "H"},
+      {"budget", Kind::count, "The number of steps after which a run gives up.", "N"},
+      {"unit", Kind::text, "The name of the time unit, for labels.", "NAME"},
+      {"backend", Kind::text, "native (the default) or interpreter.", "NAME"},
+  };
+  return specs;
+}
+
+std::vector<OptionSpec> run_options(const Registry& registry) {
+  std::vector<OptionSpec> specs = basic_run_options();
+  for (const auto& known : registry.contents().all<RunOption>()) specs.push_back(known.entry->spec);
+  return specs;
+}
+
+std::vector<OptionSpec> own_options(const Command& command) {
+  std::vector<OptionSpec> specs = command.options;
+  add_unless_named(specs,
+                   {"output", Kind::text, "Write the result to FILE, by its extension.", "FILE"});
+  if (command.draws) {
+    add_unless_named(specs, {"plot", Kind::text, "Also draw it: .svg, .png or .pdf.", "FILE"});
+  }
+  return specs;
+}
+
+std::vector<OptionSpec> all_options(const Registry& registry, const Command& command) {
+  std::vector<OptionSpec> specs = own_options(command);
+  if (command.takes_model) {
+    for (OptionSpec& spec : run_options(registry)) add_unless_named(specs, std::move(spec));
+  }
+  return specs;
+}
+
+Value only_run_options(const Registry& registry, const Value& options) {
+  return shared_with_run(options, Command{}, run_options(registry));
+}
+
+Value overlaid(const Value& under, const Value& over) {
+  const bool gives_times = std::any_of(output_times.begin(), output_times.end(),
+                                       [&over](auto name) { return !over[name].is_null(); });
+  Value options = Value::Object{};
+  for (const auto& [name, value] : under.object()) {
+    if (gives_times && std::count(output_times.begin(), output_times.end(), name) > 0) continue;
+    options.set(name, value);
+  }
+  for (const auto& [name, value] : over.object()) {
+    if (name == "set" && !under[name].is_null()) {
+      Value settings = under[name];
+      for (const auto& [key, number] : value.object()) settings.set(key, number);
+      options.set(name, std::move(settings));
+    } else {
+      options.set(name, value);
+    }
+  }
+  return options;
+}
+
+Call prepare_call(const Registry& registry, const Command& command,
+                  const std::shared_ptr<const System>& model, Options given, RowSink& rows,
+                  Reporter& reporter) {
+  Call call{registry, model, model, given, std::move(given), {}, rows, reporter};
+  if (!command.takes_model) return call;
+  if (!model) throw Error(fmt::format("'{}' needs a model", command.name));
+
+  const std::vector<OptionSpec> of_run = run_options(registry);
+  const auto options_over = [&](const System& system) {
+    const Options run_line(of_run, system.model().defaults);
+    return overlaid(shared_with_run(run_line.values(), command, of_run), call.given.values());
+  };
+  Settings set =
+      Options(of_run, shared_with_run(options_over(*model), command, of_run)).settings("set");
+  // The `run` line may use parameters, so it is read again from the model as it has been shaped.
+  const std::shared_ptr<const System> shaped = reshaped(model, set);
+  call.options = {all_options(registry, command), options_over(*shaped)};
+  const Options for_run(of_run, shared_with_run(call.options.values(), command, of_run));
+  call.run = read_run_options(for_run, reporter);
+  call.run.set = std::move(set);
+  check_method(call);
+  call.system = transformed(registry, shaped, for_run, call.run.set);
+  return call;
+}
+
+Call call_with(const Call& call, const Settings& settings) {
+  const Value more = Value::Object{{"set", Value::Object(settings.begin(), settings.end())}};
+  const Value given = overlaid(only_run_options(call.registry, call.given.values()), more);
+  Reporter silent;
+  Call other = prepare_call(call.registry, Command{}, call.original,
+                            {run_options(call.registry), given}, call.rows, silent);
+  other.run.solve.keep_going = call.run.solve.keep_going;
+  return {call.registry, other.system, call.original, call.options,     call.given,
+          other.run,     call.rows,    call.reporter, call.wants_figure};
+}
+
+void Registry::check_run_option(const std::string& name, const Value& value) const {
+  [[maybe_unused]] const Options checked(run_options(*this), Value::Object{{name, value}});
+}
+
+}  // namespace lotka

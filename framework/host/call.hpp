@@ -1,0 +1,46 @@
+// From the options that a user gave to what a command is given.
+#pragma once
+
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "lotka/registry.hpp"
+
+namespace lotka {
+
+/// The options that every run has, without those that plugins add.
+[[nodiscard]] const std::vector<OptionSpec>& basic_run_options();
+/// What a model's `run` line may hold.
+[[nodiscard]] std::vector<OptionSpec> run_options(const Registry& registry);
+/// The command's own, `output` and `plot`.
+[[nodiscard]] std::vector<OptionSpec> own_options(const Command& command);
+/// Those, and then the options of a run if it takes a model.
+[[nodiscard]] std::vector<OptionSpec> all_options(const Registry& registry, const Command& command);
+
+/// The members of `options` that are options of a run.
+[[nodiscard]] Value only_run_options(const Registry& registry, const Value& options);
+/// `over` laid on `under`, as a call's options are on those of the model's `run` line. Both have
+/// been coerced.
+[[nodiscard]] Value overlaid(const Value& under, const Value& over);
+
+/// Throws Error for a bad option or setting.
+[[nodiscard]] Call prepare_call(const Registry& registry, const Command& command,
+                                const std::shared_ptr<const System>& model, Options given,
+                                RowSink& rows, Reporter& reporter);
+
+/// `call` with more settings, which may be structural: its `system` and `run` follow them. Any
+/// thread may ask.
+[[nodiscard]] Call call_with(const Call& call, const Settings& settings);
+
+/// `invoke` for a command that need not be registered.
+Outcome execute(const Registry& registry, const Command& command,
+                const std::shared_ptr<const System>& model, const Value& options, RowSink& rows,
+                Reporter& reporter, bool wants_figure = false);
+
+/// Whether each row tells its own success, so that the table is whole even if some failed.
+[[nodiscard]] bool has_status_column(std::span<const std::string> columns,
+                                     std::size_t text_columns);
+[[nodiscard]] bool was_interrupted(Reporter& reporter);
+
+}  // namespace lotka

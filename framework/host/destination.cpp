@@ -1,0 +1,123 @@
+#include "host/destination.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/call.hpp"
+#include "host/contents.hpp"
+#include "host/install.hpp"
+#include "host/row_writers.hpp"
+
+namespace lotka {
+namespace {
+
+std::vector<std::string> extensions_for(const Registry& registry, const Command& command) {
+  std::vector<std::string> extensions = {".csv", ".tsv", ".json", ".txt"};
+  const auto append = [&extensions](const std::vector<std::string>& more) {
+    for (const std::string& extension : more) {
+      if (std::count(extensions.begin(), extensions.end(), extension) == 0) {
+        extensions.push_back(extension);
+      }
+    }
+  };
+  append(registry.contents().usable_keys<TableWriter>());
+  if (command.draws) append(registry.contents().usable_keys<FigureWriter>());
+  if (!command.streams) append(registry.contents().usable_keys<ModelWriter>());
+  return extensions;
+}
+
+std::string title_of(const Call& call) {
+  if (!call.system) return "";
+  const Model& model = call.system->model();
+  return model.title.empty() ? model.name : model.title;
+}
+
+void note(Reporter& reporter, std::string message) {
+  reporter.tell({.message = std::move(message), .severity = Diagnostic::Severity::note});
+}
+
+}  // namespace
+
+Destination::Destination(const Registry& registry, const Command& command, const std::string& path,
+                         RowSink& others)
+    : command_(command), others_(others), path_(path), extension_(extension_of(path)), file_(path) {
+  choose_format(registry);
+}
+
+void Destination::choose_format(const Registry& registry) {
+  Registry::Contents& contents = registry.contents();
+  if (extension_ == ".csv" || extension_ == ".tsv" || extension_.empty()) {
+    delimited_ = std::make_unique<DelimitedWriter>(file_, extension_ == ".tsv" ? '\t' : ',');
+    rows_ = delimited_.get();
+  } else if (extension_ == ".json") {
+    rows_ = &json_;
+  } else if (extension_ == ".txt" || contents.find<TableWriter>(extension_) != nullptr) {
+    rows_ = &table_;
+  } else if (contents.known<FigureWriter>(extension_).entry != nullptr) {
+    if (!command_.draws) throw refusal("picture");
+    figure_writer_ = contents.find<FigureWriter>(extension_);
+  } else if (contents.find<ModelWriter>(extension_) == nullptr) {
+    throw unknown_name("output format", extension_, extensions_for(registry, command_));
+  } else if (command_.streams) {
+    throw refusal("model");
+  }
+}
+
+Error Destination::refusal(std::string_view part) const {
+  return Error(fmt::format("'{}' gives no {} to write to '{}'", command_.name, part, path_), {},
+               part == "model" ? "'convert' writes a model in that format"
+                               : fmt::format("see 'lotka {} --help'", command_.name));
+}
+
+void Destination::begin(std::span<const std::string> columns, std::size_t text_columns) {
+  has_table_ = takes_rows();
+  has_statuses_ = has_status_column(columns, text_columns);
+  sink().begin(columns, text_columns);
+}
+
+void Destination::finish(const Call& call, const Outcome& outcome) {
+  const bool failed = !outcome.failure.empty();
+  if (failed && !has_statuses_) {
+    return note(call.reporter, fmt::format("'{}' was not written", path_));
+  }
+  write(call, outcome);
+  if (failed && was_interrupted(call.reporter)) {
+    return note(call.reporter, "the finished rows are in " + file_.commit_as_partial());
+  }
+  file_.commit();
+}
+
+void Destination::write(const Call& call, const Outcome& outcome) {
+  if (takes_figure()) {
+    if (!outcome.figure) throw refusal("picture");
+    file_.write(figure_writer_->write(*outcome.figure));
+  } else if (rows_ == &json_) {
+    json_.finish(outcome);
+  } else if (delimited_) {
+    if (has_table_) return;
+    if (!extension_.empty() || outcome.text.empty()) throw refusal("table");
+    file_.write(outcome.text);
+  } else if (extension_ == ".txt") {
+    if (outcome.text.empty() && !has_table_) throw refusal("text");
+    AlignedWriter aligned(file_);
+    outcome.text.empty() ? table_.replay(aligned) : file_.write(outcome.text);
+  } else if (has_table_) {
+    file_.write(
+        call.registry.contents().find<TableWriter>(extension_)->write(table_, title_of(call)));
+  } else {
+    file_.write(written_model(call, outcome));
+  }
+}
+
+std::string Destination::written_model(const Call& call, const Outcome& outcome) const {
+  if (extension_ == ".model" && outcome.model_text) return outcome.model_text(path_);
+  const auto* writer = call.registry.contents().find<ModelWriter>(extension_);
+  if (writer == nullptr || !outcome.model) throw refusal(takes_rows() ? "table" : "model");
+  if (outcome.model == call.system) return writer->write(call);
+  // A new model, such as a fitted one, must not get the settings that were meant for the old.
+  return writer->write(
+      prepare_call(call.registry, command_, outcome.model, {}, call.rows, call.reporter));
+}
+
+}  // namespace lotka

@@ -1,0 +1,51 @@
+#include <deque>
+#include <limits>
+
+#include "host/call.hpp"
+#include "host/contents.hpp"
+#include "host/destination.hpp"
+#include "host/install.hpp"
+
+namespace lotka {
+
+bool has_status_column(std::span<const std::string> columns, std::size_t text_columns) {
+  return text_columns > 0 && columns.back() == "status";
+}
+
+bool was_interrupted(Reporter& reporter) {
+  return !reporter.keep_going(std::numeric_limits<double>::quiet_NaN());
+}
+
+Outcome execute(const Registry& registry, const Command& command,
+                const std::shared_ptr<const System>& model, const Value& options, RowSink& rows,
+                Reporter& reporter, bool wants_figure) {
+  Options given(all_options(registry, command), options);
+
+  // Each file hands the rows on to the one before it, unless it holds them itself.
+  std::deque<Destination> files;
+  RowSink* sink = &rows;
+  for (const std::string_view option : {"output", "plot"}) {
+    const std::optional<std::string> path = given.text(option);
+    if (!path) continue;
+    if (option == "plot") require<FigureWriter>(registry, "picture format", extension_of(*path));
+    sink = &files.emplace_back(registry, command, *path, *sink);
+    wants_figure = wants_figure || files.back().takes_figure();
+  }
+
+  Call call = prepare_call(registry, command, model, std::move(given), *sink, reporter);
+  call.wants_figure = wants_figure;
+  Outcome outcome = command.run(call);
+  if (!outcome.silent) {
+    for (Destination& file : files) file.finish(call, outcome);
+  }
+  return outcome;
+}
+
+Outcome invoke(const Registry& registry, std::string_view command,
+               const std::shared_ptr<const System>& model, const Value& options, RowSink& rows,
+               Reporter& reporter, bool wants_figure) {
+  return execute(registry, require<Command>(registry, "command", command), model, options, rows,
+                 reporter, wants_figure);
+}
+
+}  // namespace lotka

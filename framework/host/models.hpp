@@ -1,0 +1,14 @@
+// The models that can be named without a path.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "lotka/registry.hpp"
+
+namespace lotka {
+
+/// Their paths by name.
+[[nodiscard]] std::map<std::string, std::string> shipped_models(const Registry& registry);
+
+}  // namespace lotka

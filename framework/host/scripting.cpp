@@ -1,0 +1,128 @@
+#include "host/scripting.hpp"
+
+#include <fmt/core.h>
+
+#include "host/row_writers.hpp"
+
+namespace lotka {
+namespace {
+
+using Kind = OptionSpec::Kind;
+
+const std::string& only_text(std::span<const Value> arguments, std::string_view usage) {
+  if (arguments.size() != 1 || arguments[0].kind() != Value::Kind::text) {
+    throw Error(fmt::format("{}, not {}", usage,
+                            arguments.empty()      ? "nothing"
+                            : arguments.size() > 1 ? "several arguments"
+                                                   : arguments[0].kind_name()));
+  }
+  return arguments[0].text();
+}
+
+Value with_warnings_told(const std::shared_ptr<const System>& system, Reporter& reporter) {
+  for (const Diagnostic& warning : system->model().warnings) reporter.tell(warning);
+  return system;
+}
+
+Value load(const Registry& registry, std::span<const Value> arguments, Reporter& reporter) {
+  const std::string& name = only_text(arguments, "'load' takes a path or a shipped model's name");
+  return with_warnings_told(registry.load(name), reporter);
+}
+
+Value parse(const Registry& registry, std::span<const Value> arguments, Reporter& reporter) {
+  const std::string& text = only_text(arguments, "'parse' takes the text of a model");
+  return with_warnings_told(registry.parse(text), reporter);
+}
+
+Value methods(const Registry& registry, std::span<const Value> arguments, Reporter& reporter) {
+  DiscardedRows rows;
+  const Value options = Value::Object{{"kind", "methods"}};
+  Value::List all =
+      invoke(registry, "list", nullptr, options, rows, reporter).summary["methods"].list();
+  if (arguments.empty() || arguments[0].is_null()) return all;
+  if (arguments[0].kind() != Value::Kind::model) {
+    throw Error(fmt::format("'methods' takes a model, not {}", arguments[0].kind_name()));
+  }
+  std::erase_if(all, [&](const Value& entry) {
+    const Method& method = registry.method(entry["name"].text());
+    return method.declines && !method.declines(arguments[0].model()->model()).empty();
+  });
+  return all;
+}
+
+/// Also takes the rows as books print them: without the empty first one, or filled up with zeros.
+std::vector<std::vector<double>> lower_triangle(const Value::List& given, std::size_t stages) {
+  std::vector<std::vector<double>> rows(given.size() + 1 == stages ? 1 : 0);
+  for (const Value& item : given) {
+    if (item.kind() != Value::Kind::list) {
+      throw Error(fmt::format("'a' must be a list of rows, but it holds {}", item.kind_name()), {},
+                  "write a = { {}, { 2/3 } }");
+    }
+    std::vector<double> row;
+    for (const Value& entry : item.list())
+      row.push_back(coerce({"a", Kind::number}, entry).number());
+    while (row.size() > rows.size() && row.back() == 0) row.pop_back();
+    rows.push_back(std::move(row));
+  }
+  return rows;
+}
+
+}  // namespace
+
+void add_script_functions(Registry& registry) {
+  registry.add(ScriptFunction{"", "load", load});
+  registry.add(ScriptFunction{"", "parse", parse});
+  registry.add(ScriptFunction{"", "methods", methods});
+}
+
+void add_tableau(Registry& registry, const Value& description) {
+  if (description.kind() != Value::Kind::object) {
+    throw Error("'method' takes a table with name, order, a and b");
+  }
+  const std::vector<OptionSpec> specs = {{"name", Kind::text},       {"summary", Kind::text},
+                                         {"order", Kind::count},     {"a", Kind::repeated},
+                                         {"b", Kind::numbers},       {"c", Kind::numbers},
+                                         {"embedded", Kind::numbers}};
+  const Options given(specs, description);
+  for (const char* needed : {"name", "order", "a", "b"}) {
+    if (!given.has(needed)) throw Error(fmt::format("a method needs '{}'", needed));
+  }
+  const std::string name = *given.text("name");
+  if (name.empty() || name.find_first_of(", \t\n") != std::string::npos) {
+    throw Error(fmt::format("a method's name must be one word, not '{}'", name));
+  }
+  const std::vector<double> weights = given.numbers("b");
+  if (*given.count("order") > weights.size()) {
+    throw Error(fmt::format("'{}' cannot have order {} with {} stage{}", name,
+                            *given.count("order"), weights.size(), weights.size() == 1 ? "" : "s"));
+  }
+  registry.add(runge_kutta({
+      .name = name,
+      .summary = given.text("summary").value_or("A Runge–Kutta method from a script."),
+      .order = static_cast<int>(*given.count("order")),
+      .a = lower_triangle(given.repeated("a"), weights.size()),
+      .b = weights,
+      .c = given.numbers("c"),
+      .embedded = given.numbers("embedded"),
+  }));
+}
+
+Value property_of(const Model& model, std::string_view name) {
+  if (name == "name") return model.name;
+  if (name == "title") return model.title;
+  if (name == "states") {
+    Value::List names;
+    for (const State& state : model.states) names.emplace_back(state.name);
+    return names;
+  }
+  const auto by_name = [](const auto& things, const std::vector<double>& values) {
+    Value::Object object;
+    for (std::size_t i = 0; i < things.size(); ++i) object.emplace_back(things[i].name, values[i]);
+    return object;
+  };
+  if (name == "parameters") return by_name(model.parameters, resolve(model).parameters);
+  if (name == "start") return by_name(model.states, resolve(model).start);
+  return {};
+}
+
+}  // namespace lotka

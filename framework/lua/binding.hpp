@@ -1,0 +1,106 @@
+// The crossing between Lua and C++. A Lua error would skip destructors and an exception would
+// abort, so C++ only throws, reads with calls that cannot raise, and is entered through `guarded`.
+#pragma once
+
+#include <lua.hpp>
+#include <memory>
+#include <new>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "host/console.hpp"
+#include "lotka/registry.hpp"
+
+namespace lotka::lua {
+
+/// What one Lua state shares. Every object keeps it alive, in whatever order Lua collects them.
+struct Session {
+  static constexpr const char* type_name = "lotka.session";
+
+  std::shared_ptr<Registry> registry;
+  ConsoleReporter reporter{};
+  Complaint last_complaint{};
+};
+
+void keep_session(lua_State* state, std::shared_ptr<Session> session);
+/// Null if there is none, or it has been collected.
+[[nodiscard]] std::shared_ptr<Session> find_session(lua_State* state);
+/// Throws Error in place of null.
+[[nodiscard]] std::shared_ptr<Session> session_of(lua_State* state);
+
+/// Pushes the message for the exception that is being handled.
+void push_complaint(lua_State* state);
+
+/// Raises what `Function` throws as a Lua error, once no C++ object is left.
+template <lua_CFunction Function>
+int guarded(lua_State* state) {
+  try {
+    return Function(state);
+  } catch (const std::exception&) {
+    push_complaint(state);
+  }
+  luaL_where(state, 1);
+  lua_insert(state, -2);
+  lua_concat(state, 2);
+  return lua_error(state);
+}
+
+/// Lives while lotka computes: shows progress, and hands a Ctrl-C on to the interpreter afterwards.
+class Work {
+ public:
+  explicit Work(lua_State* state);
+  Work(const Work&) = delete;
+  Work& operator=(const Work&) = delete;
+  ~Work();
+
+  [[nodiscard]] Registry& registry() const { return *session->registry; }
+  [[nodiscard]] Reporter& reporter() const { return session->reporter; }
+
+  const std::shared_ptr<Session> session;
+
+ private:
+  std::optional<InterruptScope> scope_{std::in_place};
+};
+
+/// A userdata is a shared pointer, which is null once it has been collected.
+template <class Object>
+std::shared_ptr<Object>* find_handle(lua_State* state, int index) {
+  return static_cast<std::shared_ptr<Object>*>(luaL_testudata(state, index, Object::type_name));
+}
+
+template <class Object>
+int collect(lua_State* state) {
+  if (auto* handle = find_handle<Object>(state, 1)) handle->reset();
+  return 0;
+}
+
+/// `functions` join the type's metatable when that is made.
+template <class Object>
+void push_handle(lua_State* state, std::shared_ptr<Object> object,
+                 const luaL_Reg* functions = nullptr) {
+  new (lua_newuserdatauv(state, sizeof object, 0)) std::shared_ptr<Object>(std::move(object));
+  if (luaL_newmetatable(state, Object::type_name) != 0) {
+    lua_pushcfunction(state, collect<Object>);
+    lua_setfield(state, -2, "__gc");
+    if (functions != nullptr) luaL_setfuncs(state, functions, 0);
+  }
+  lua_setmetatable(state, -2);
+}
+
+/// Tells the collector of memory that a new userdata holds outside Lua.
+void account_for(lua_State* state, std::size_t bytes);
+
+/// Throws Error: the value is no `noun`, or one that has been collected.
+[[noreturn]] void refuse_object(std::string_view noun, std::string_view method, bool collected);
+/// Throws Error if there are more than `most` arguments, counting any `self`.
+void limit_arguments(lua_State* state, int most, std::string_view function);
+
+/// Throws Error for what has no such form, like a function or a table that holds itself.
+[[nodiscard]] Value to_value(lua_State* state, int index);
+/// Empty unless the value is a string.
+[[nodiscard]] std::string_view text_at(lua_State* state, int index);
+void push(lua_State* state, const Value& value);
+void push_text(lua_State* state, std::string_view text);
+
+}  // namespace lotka::lua
