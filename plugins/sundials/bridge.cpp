@@ -1,0 +1,92 @@
+#include "bridge.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace lotka::sundials {
+namespace {
+
+// What a callback gives back: SUNDIALS answers `retry` with a shorter step.
+constexpr int success = 0;
+constexpr int retry = 1;
+constexpr int give_up = -1;
+
+bool is_finite(double value) { return std::isfinite(value); }
+
+}  // namespace
+
+Bridge::Bridge(const Problem& problem, Counters& counters, double strictness)
+    : problem_(problem),
+      counters_(counters),
+      strictness_(strictness),
+      rates_(problem.system->rates()) {}
+
+Owned<SUNLinearSolver> Bridge::make_linear_solver(SUNContext context) {
+  jacobian_.emplace(problem_.system->jacobian());
+  slopes_.resize(jacobian_->sparsity().rows.size());
+  solver_ = problem_.toolbox->linear_solver(jacobian_->sparsity());
+  Owned<SUNLinearSolver> dress = own(SUNLinSolNewEmpty(context), SUNLinSolFreeEmpty);
+  dress->content = this;
+  dress->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_DIRECT; };
+  dress->ops->solve = solve;
+  return dress;
+}
+
+Owned<SUNMatrix> Bridge::make_placeholder_matrix(SUNContext context) {
+  Owned<SUNMatrix> matrix = own(SUNMatNewEmpty(context), SUNMatFreeEmpty);
+  matrix->ops->getid = [](SUNMatrix) { return SUNMATRIX_CUSTOM; };
+  return matrix;
+}
+
+double Bridge::time_at(double elapsed) const {
+  return std::clamp(origin + elapsed, std::min(origin, limit), std::max(origin, limit));
+}
+
+int Bridge::rates(double elapsed, N_Vector state, N_Vector result, void* self) {
+  Bridge& bridge = *static_cast<Bridge*>(self);
+  const std::span<double> values = elements(result);
+  bridge.rates_(bridge.time_at(elapsed), elements(state).data(), bridge.problem_.parameters.data(),
+                values.data());
+  ++bridge.counters_.rhs;
+  return std::all_of(values.begin(), values.end(), is_finite) ? success : retry;
+}
+
+int Bridge::weights(N_Vector state, N_Vector result, void* self) {
+  // SUNDIALS refuses a tolerance at the level of rounding.
+  constexpr double least_rtol = 4 * std::numeric_limits<double>::epsilon();
+  const Bridge& bridge = *static_cast<const Bridge*>(self);
+  const std::span<const double> values = elements(state);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const double rtol = std::max(bridge.problem_.rtol[i] / bridge.strictness_, least_rtol);
+    const double atol = bridge.problem_.atol[i] / bridge.strictness_;
+    elements(result)[i] = 1 / (atol + rtol * std::abs(values[i]));
+  }
+  return success;
+}
+
+int Bridge::factor(double elapsed, N_Vector state, bool may_reuse, double gamma) noexcept {
+  if (!may_reuse) {
+    (*jacobian_)(time_at(elapsed), elements(state).data(), problem_.parameters.data(),
+                 slopes_.data());
+    // Newton's method still converges without an infinite slope, once the step is short.
+    std::replace_if(slopes_.begin(), slopes_.end(), std::not_fn(is_finite), 0.0);
+    ++counters_.jacobians;
+  }
+  shift_ = 1 / gamma;
+  ++counters_.factorizations;
+  try {
+    return solver_->factor(shift_, slopes_) ? success : retry;
+  } catch (const std::exception&) {
+    return give_up;  // an exception must not cross SUNDIALS's C
+  }
+}
+
+int Bridge::solve(SUNLinearSolver solver, SUNMatrix /*matrix*/, N_Vector x, N_Vector b, double) {
+  const Bridge& bridge = *static_cast<const Bridge*>(solver->content);
+  N_VScale(bridge.shift_, b, x);
+  bridge.solver_->solve(elements(x));
+  return success;
+}
+
+}  // namespace lotka::sundials

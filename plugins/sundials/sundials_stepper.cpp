@@ -1,0 +1,75 @@
+#include "sundials_stepper.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace lotka::sundials {
+namespace {
+
+// Steps too short to move the time may grow out of it, as after a restart; or else it is a stall.
+constexpr int most_steps_in_place = 2000;
+// The driver's first step suits a method of high order, but these start at order 1, or with a
+// linear interpolant.
+constexpr double first_step_share = 1e-3;
+
+}  // namespace
+
+SundialsStepper::SundialsStepper(const Problem& problem, double strictness)
+    : vector_(make_vector(problem.system->size(), context())),
+      bridge_(problem, counters_, strictness),
+      accepted_(problem.system->size()) {
+  state_ = accepted_;
+}
+
+void SundialsStepper::reset(double time, std::span<const double> state, double first_step) {
+  time_ = time;
+  std::copy(state.begin(), state.end(), accepted_.begin());
+  first_step_ = first_step;
+  started_ = false;
+}
+
+bool SundialsStepper::step(double limit) {
+  bridge_.limit = limit;
+  if (!started_) {
+    bridge_.origin = time_;
+    elapsed_ = 0;
+    earlier_rejections_ = counters_.rejected;
+    std::copy(accepted_.begin(), accepted_.end(), elements(vector()).begin());
+    const double length = std::min(std::abs(first_step_), std::abs(limit - time_));
+    restart(std::copysign(first_step_share * length, first_step_));
+  }
+  double time = time_;
+  started_ = advance_past(limit, time);
+  counters_.rejected = earlier_rejections_ + rejections();
+  if (!started_) return false;
+  const std::span<const double> reached = elements(vector());
+  std::copy(reached.begin(), reached.end(), accepted_.begin());
+  time_ = time;
+  ++counters_.steps;
+  return true;
+}
+
+bool SundialsStepper::advance_past(double limit, double& time) {
+  const double stop = limit - bridge_.origin;
+  for (int count = 0; count < most_steps_in_place && time == time_; ++count) {
+    // A stop time also cuts the step after this one, when the limit has moved on. So it is set
+    // only where this step needs it.
+    const bool near = elapsed_ == 0 || std::abs(stop - elapsed_) <= 1.01 * std::abs(next_step());
+    if (!advance(near ? stop : std::copysign(1e300, stop), elapsed_)) return false;
+    time = bridge_.origin + elapsed_;
+    if (elapsed_ == stop || (stop > 0 ? time > limit : time < limit)) time = limit;
+  }
+  const std::span<const double> reached = elements(vector());
+  return time != time_ && std::all_of(reached.begin(), reached.end(),
+                                      [](double value) { return std::isfinite(value); });
+}
+
+void SundialsStepper::interpolate(double time, std::span<double> state) {
+  const std::span<double> values = elements(vector());
+  // SUNDIALS refuses a time that rounding has put outside its last step, and leaves these.
+  std::copy(accepted_.begin(), accepted_.end(), values.begin());
+  if (time != time_) evaluate(time - bridge_.origin);
+  std::copy(values.begin(), values.end(), state.begin());
+}
+
+}  // namespace lotka::sundials
