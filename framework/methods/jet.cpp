@@ -49,19 +49,22 @@ Term add_fused(Term c, double sign, Term a) {
 
 }  // namespace
 
-std::optional<Op> operation_without_series(const Model& model) {
-  Graph graph = model.graph;
+std::optional<Op> operation_without_series(Graph graph, std::span<const Expr> roots) {
   JetForm form(graph);
-  for (const Expr node : graph.reachable(model.rates())) {
+  for (const Expr node : graph.reachable(roots)) {
     const Op op = graph.op(node);
     if ((op == Op::factorial || op == Op::digamma) && form.varies(node)) return op;
   }
   return std::nullopt;
 }
 
-Jet::Jet(const Model& model, Graph& graph)
-    : graph_(graph), rates_(model.rates()), rewritten_rates_(form_.rewrite(rates_)) {
+Jet::Jet(const Model& model, Graph& graph, std::span<const Expr> extras)
+    : graph_(graph),
+      rates_(model.rates()),
+      rewritten_rates_(form_.rewrite(rates_)),
+      extras_(form_.rewrite(extras)) {
   std::vector<Expr> roots = rewritten_rates_;
+  roots.insert(roots.end(), extras_.begin(), extras_.end());
   for (std::size_t i = 0; i < rates_.size(); ++i) roots.push_back(graph_.state(i));
   include(std::move(roots));
   std::sort(lines_.begin(), lines_.end(),
@@ -120,7 +123,7 @@ std::vector<Expr> Jet::coefficients(std::size_t order, Expr unit) {
       const Term rate = k == 1 ? Term(graph_, rates_[i]) : term(rewritten_rates_[i], k - 1);
       results[i * order + k - 1] = share * rate;
     }
-    if (k == order) break;
+    if (k == order && extras_.empty()) break;
     for (Line& line : lines_) {
       const Op op = graph_.op(line.node);
       if (op == Op::state) {
@@ -131,6 +134,9 @@ std::vector<Expr> Jet::coefficients(std::size_t order, Expr unit) {
         line.terms.push_back(next_term(line, k));
       }
     }
+  }
+  for (const Expr extra : extras_) {
+    for (std::size_t k = 1; k <= order; ++k) results.push_back(term(extra, k));
   }
   return results;
 }

@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "lotka/model.hpp"
@@ -14,13 +15,14 @@
 
 namespace lotka {
 
-/// An operation of the rates that has no recurrence, if there is one.
-[[nodiscard]] std::optional<Op> operation_without_series(const Model& model);
+/// An operation in `roots` that has no recurrence, if there is one.
+[[nodiscard]] std::optional<Op> operation_without_series(Graph graph, std::span<const Expr> roots);
 
 class Jet {
  public:
-  /// `graph` is a copy of the model's, and gets the coefficients.
-  Jet(const Model& model, Graph& graph);
+  /// `graph` is a copy of the model's, and gets the coefficients. `extras` are more
+  /// expressions of it to expand along the solution.
+  Jet(const Model& model, Graph& graph, std::span<const Expr> extras = {});
 
   /// What one more order k costs: about `linear + k*convolutions` operations.
   struct Work {
@@ -29,8 +31,8 @@ class Jet {
   };
   [[nodiscard]] Work work();
 
-  /// Coefficients 1 to `order` of each state in turn, in powers of (t - now)/`unit`. A unit near
-  /// the step's length keeps them within the range of a double.
+  /// Coefficients 1 to `order` of each state and then each extra, in powers of (t - now)/`unit`.
+  /// A unit near the step's length keeps them within the range of a double.
   [[nodiscard]] std::vector<Expr> coefficients(std::size_t order, Expr unit);
 
  private:
@@ -57,6 +59,7 @@ class Jet {
   JetForm form_{graph_};
   std::vector<Expr> rates_;
   std::vector<Expr> rewritten_rates_;
+  std::vector<Expr> extras_;
   std::vector<Line> lines_;           ///< operands first
   std::vector<std::size_t> line_of_;  ///< by node
 };

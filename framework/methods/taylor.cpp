@@ -239,7 +239,7 @@ class Taylor final : public Stepper {
 };
 
 std::string declines(const Model& model) {
-  const std::optional<Op> op = operation_without_series(model);
+  const std::optional<Op> op = operation_without_series(model.graph, model.rates());
   return op ? fmt::format("it has no series for '{}' of a changing value", name_of(*op)) : "";
 }
 

@@ -28,19 +28,26 @@ struct Shape {
   double matrix_entries = 0;
 };
 
+// Whole and half powers are compiled to products and a root.
+bool calls_library(const Graph& graph, Expr node) {
+  const Op op = graph.op(node);
+  if (op != Op::power) return op >= Op::exp && op <= Op::digamma && op != Op::sqrt;
+  const std::optional<double> exponent = graph.value(graph.operand(node, 1));
+  return !exponent || std::fmod(*exponent, 0.5) != 0;
+}
+
 const Shape& shape_of(const System& system) {
   return system.cached("taylor shape", [&] {
     const Model& model = system.model();
-    Shape shape{.has_series = !operation_without_series(model), .series = {}};
+    Shape shape{.has_series = !operation_without_series(model.graph, model.rates()), .series = {}};
     shape.states = static_cast<double>(system.size());
     Graph graph = model.graph;
     if (shape.has_series) shape.series = Jet(model, graph).work();
     for (const Expr node : graph.reachable(model.rates())) {
       const Op op = graph.op(node);
-      const bool is_square = op == Op::power && graph.value(graph.operand(node, 1)) == 2.0;
       if (op == Op::product) {
         shape.matrix_entries += static_cast<double>(graph.matrix_of(node)->values.size());
-      } else if ((op == Op::power && !is_square) || (op >= Op::exp && op <= Op::digamma)) {
+      } else if (calls_library(graph, node)) {
         ++shape.library_calls;
       } else if (op > Op::argument) {
         ++shape.rate_operations;
