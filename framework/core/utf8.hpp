@@ -1,0 +1,19 @@
+// Code points in UTF-8.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace lotka {
+
+struct CodePoint {
+  char32_t value = 0;
+  std::size_t length = 0;  ///< in bytes; 0 where the bytes are not UTF-8
+};
+
+/// The code point at the front of `text`, which is not empty.
+[[nodiscard]] CodePoint first_code_point(std::string_view text);
+void append_code_point(std::string& text, char32_t value);
+
+}  // namespace lotka

@@ -1,0 +1,18 @@
+// The characters of names and blanks in model text.
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+
+namespace lotka::language {
+
+/// The bytes of the name, or of the one blank, that `text` starts with; 0 if there is none.
+[[nodiscard]] std::size_t name_length(std::string_view text);
+[[nodiscard]] std::size_t blank_length(std::string_view text);
+
+[[nodiscard]] bool is_reserved(std::string_view name);
+/// Whether a model may define it.
+[[nodiscard]] bool is_valid_name(std::string_view name);
+[[nodiscard]] constexpr bool is_digit(char32_t c) { return c >= '0' && c <= '9'; }
+
+}  // namespace lotka::language
