@@ -16,7 +16,7 @@ constexpr double log_most_growth = 2.6;
 constexpr double log_most_shrinking = -2.3;
 constexpr double shrinking_without_estimate = 0.25;
 // An error this small says little about the next one.
-constexpr double log_least_squared_error = -13;
+constexpr double log_least_error = -6.5;
 
 // Rodas takes a Jacobian and a factorisation at every step, and Radau only now and then.
 double rodas_merit(const Workload& work) { return work.system->size() <= 64 ? 2 : 0.5; }
@@ -66,7 +66,7 @@ void Linearization::update(double time, const double* state) {
 ImplicitStepper::ImplicitStepper(const Problem& problem, int error_order, std::size_t bulge_terms,
                                  std::size_t spare)
     : problem_(problem),
-      exponent_(-0.5 / error_order),
+      exponent_(-1.0 / error_order),
       bulge_terms_(bulge_terms),
       trial_(problem.system->size() * (1 + bulge_terms) + spare),
       current_(trial_),
@@ -90,7 +90,7 @@ bool ImplicitStepper::step(double limit) {
     const double step = end - time_;
     const double error = attempt(end);
     if (error <= 1) {
-      double next = std::abs(step) * growth(step, fast_log2(std::max(error, 1e-30)));
+      double next = std::abs(step) * growth(step, fast_log2(error));
       if (!first) next = std::min(next, std::abs(step));
       if (cut) next = std::max(next, length);
       last_free_step_ = cut ? 0 : step;
@@ -119,7 +119,7 @@ double ImplicitStepper::growth(double step, double log_error) {
         fast_log2(step / last_free_step_) + exponent_ * (log_error - last_log_error_);
     log_ratio += std::min(trend, 0.0);
   }
-  last_log_error_ = std::max(log_error, log_least_squared_error);
+  last_log_error_ = std::max(log_error, log_least_error);
   return fast_exp2(std::clamp(log_ratio, log_most_shrinking, log_most_growth));
 }
 

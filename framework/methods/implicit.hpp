@@ -20,6 +20,20 @@ namespace lotka {
 /// it only loses order, which shortens that step.
 void drop_non_finite(std::span<double> slopes);
 
+/// The largest magnitude of what it is given, or a NaN if any was one.
+class Worst {
+ public:
+  void add(double value) {
+    largest_ = std::max(largest_, std::abs(value));
+    sum_ += std::abs(value);
+  }
+  [[nodiscard]] double value() const { return std::isnan(sum_) ? sum_ : largest_; }
+
+ private:
+  double largest_ = 0;
+  double sum_ = 0;
+};
+
 /// A problem's rates, and linear systems in its Jacobian. It counts the work.
 class Linearization {
  public:
@@ -70,8 +84,8 @@ class ImplicitStepper : public Stepper {
                   std::size_t spare = 0);
 
   /// Tries the step from `time()` to `end`. It fills `trial()` with y1 and then q's coefficients,
-  /// a vector each; `spare` more numbers follow. It gives the mean square of the error over the
-  /// tolerance, or a NaN.
+  /// a vector each; `spare` more numbers follow. It gives the largest error over its tolerance,
+  /// or a NaN.
   virtual double attempt(double end) = 0;
   /// Follows each accepted step, and may amend the length of the next.
   virtual double accepted(double next_step) { return next_step; }

@@ -39,7 +39,6 @@ constexpr double slow_contraction = 0.01;
 constexpr double least_growth = 1.2;
 
 double dot(const Triple& a, const Triple& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-double square(double value) { return value * value; }
 
 class Radau final : public ImplicitStepper {
  public:
@@ -141,14 +140,14 @@ class Radau final : public ImplicitStepper {
     }
     linear_.solve(std::span(real_));
     linear_.solve(std::span(complex_));
-    double sum = 0;
+    Worst worst;
     for (std::size_t i = 0; i < size_; ++i) {
       const Triple update{real_[i], complex_[i].real(), complex_[i].imag()};
       for (std::size_t s = 0; s < 3; ++s) changes_[s][i] += dot(from_eigenbasis[s], update);
-      const double w = weights_[i] = weight(i, state_[i] + changes_[2][i]);
-      sum += square(w * update[0]) + square(w * update[1]) + square(w * update[2]);
+      weights_[i] = weight(i, state_[i] + changes_[2][i]);
+      worst.add(weights_[i] * (std::abs(update[0]) + std::abs(update[1]) + std::abs(update[2])));
     }
-    return std::sqrt(sum / static_cast<double>(3 * size_));
+    return worst.value() / 3;
   }
 
   void fit_polynomial() {
@@ -183,7 +182,7 @@ class Radau final : public ImplicitStepper {
       point_[i] = state_[i] + worst_share * (changes_[2][i] + (1 - worst_share) * bulge);
     }
     linear_.rates(time_ + worst_share * h, point_.data(), real_.data());
-    return square(interpolant_share) * defect_error(h, worst_share);
+    return interpolant_share * defect_error(h, worst_share);
   }
 
   // `real_` holds the rates at that share of the step, and gets the error that their defect means.
@@ -195,9 +194,9 @@ class Radau final : public ImplicitStepper {
       real_[i] -= slope / h;
     }
     linear_.solve(std::span(real_));
-    double sum = 0;
-    for (std::size_t i = 0; i < size_; ++i) sum += square(weights_[i] * real_[i]);
-    return sum / static_cast<double>(size_);
+    Worst worst;
+    for (std::size_t i = 0; i < size_; ++i) worst.add(weights_[i] * real_[i]);
+    return worst.value();
   }
 
   Linearization linear_;

@@ -163,13 +163,13 @@ class Rodas final : public ImplicitStepper {
       counters_.rhs += rodas::stages + 1;
       ++counters_.jacobians;
       ++counters_.factorizations;
-      const double error = squared_error();
+      const double error = worst_error();
       if (!std::isnan(error) && trial().back() * poor_pivot <= 1) return error;
       // A poor pivot or an infinite slope is rare, so its code is compiled only now.
       if (!general_) general_.emplace(problem(), counters_);
     }
     if (!std::exchange(linearized_, true)) general_->linearize(time_, state_.data());
-    return general_->take(time_, end, state_, trial()) ? squared_error()
+    return general_->take(time_, end, state_, trial()) ? worst_error()
                                                        : std::numeric_limits<double>::infinity();
   }
 
@@ -178,18 +178,16 @@ class Rodas final : public ImplicitStepper {
     return next_step;
   }
 
-  double squared_error() {
+  double worst_error() {
     const std::size_t size = state_.size();
     const std::span<const double> results = trial();
-    double sum = 0;
+    Worst worst;
     for (std::size_t i = 0; i < size; ++i) {
-      const double weight = this->weight(i, results[i]);
-      const double at_end = weight * results[rodas::step_error * size + i];
-      const double inside =
-          interpolant_share * weight * results[rodas::interpolant_error * size + i];
-      sum += at_end * at_end + inside * inside;
+      const double at_end = std::abs(results[rodas::step_error * size + i]);
+      const double inside = std::abs(results[rodas::interpolant_error * size + i]);
+      worst.add(weight(i, results[i]) * (at_end + interpolant_share * inside));
     }
-    return sum * (1 / static_cast<double>(size));
+    return worst.value();
   }
 
   const std::optional<Kernel>& fused_;

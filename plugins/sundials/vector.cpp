@@ -29,10 +29,13 @@ double weighted_norm(N_Vector x, N_Vector weight) {
   constexpr double huge = 1e100;
   const std::span<const double> xs = elements(x);
   const std::span<const double> weights = elements(weight);
-  double sum = 0;
-  for (std::size_t i = 0; i < xs.size(); ++i) sum += (xs[i] * weights[i]) * (xs[i] * weights[i]);
-  const double norm = std::sqrt(sum / static_cast<double>(xs.size()));
-  return norm < huge ? norm : huge;
+  double norm = 0;
+  for (std::size_t i = 0; i < xs.size(); ++i) {
+    const double share = std::abs(xs[i] * weights[i]);
+    if (!(share < huge)) return huge;
+    norm = std::max(norm, share);
+  }
+  return norm;
 }
 
 }  // namespace

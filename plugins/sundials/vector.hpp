@@ -25,7 +25,8 @@ template <class Handle, class Free>
 /// One that prints nothing.
 [[nodiscard]] Owned<SUNContext> make_context();
 /// A serial vector with our own inner loops, as are its clones: Debian builds SUNDIALS without
-/// optimisation. Its norm is huge where the true one is not finite, so that the step shrinks.
+/// optimisation. Its norm is the largest share, as in our own methods, so that each state meets
+/// its tolerance; and is merely huge where that is not finite, so that the step shrinks.
 [[nodiscard]] Owned<N_Vector> make_vector(std::size_t size, SUNContext context);
 [[nodiscard]] std::span<double> elements(N_Vector vector);
 
