@@ -64,6 +64,8 @@ class Arkode final : public SundialsStepper {
     ARK(SetInterpolantType)(memory, ARK_INTERP_LAGRANGE);
     ARK(SetMaxFirstGrowth)(memory, 4);
     ARK(SetMaxGrowth)(memory, 4);
+    // Evaluating a stage's rate again would magnify what the iteration left, by the stiffness.
+    ARK(SetDeduceImplicitRhs)(memory, SUNTRUE);
     ARK(SetPredictorMethod)(memory, 1);
     ARK(SetMaxNonlinIters)(memory, 6);
   }

@@ -12,8 +12,6 @@ constexpr int success = 0;
 constexpr int retry = 1;
 constexpr int give_up = -1;
 
-bool is_finite(double value) { return std::isfinite(value); }
-
 }  // namespace
 
 Bridge::Bridge(const Problem& problem, Counters& counters, double strictness)
@@ -40,7 +38,8 @@ Owned<SUNMatrix> Bridge::make_placeholder_matrix(SUNContext context) {
 }
 
 double Bridge::time_at(double elapsed) const {
-  return std::clamp(origin + elapsed, std::min(origin, limit), std::max(origin, limit));
+  if (elapsed == elapsed_at(limit)) return limit;
+  return std::clamp(origin + direction * elapsed, std::min(origin, limit), std::max(origin, limit));
 }
 
 int Bridge::rates(double elapsed, N_Vector state, N_Vector result, void* self) {
@@ -49,7 +48,8 @@ int Bridge::rates(double elapsed, N_Vector state, N_Vector result, void* self) {
   bridge.rates_(bridge.time_at(elapsed), elements(state).data(), bridge.problem_.parameters.data(),
                 values.data());
   ++bridge.counters_.rhs;
-  return std::all_of(values.begin(), values.end(), is_finite) ? success : retry;
+  for (double& value : values) value *= bridge.direction;
+  return success;  // a NaN fails the step through the norm; ARKODE's explicit stages cannot retry
 }
 
 int Bridge::weights(N_Vector state, N_Vector result, void* self) {
@@ -70,10 +70,11 @@ int Bridge::factor(double elapsed, N_Vector state, bool may_reuse, double gamma)
     (*jacobian_)(time_at(elapsed), elements(state).data(), problem_.parameters.data(),
                  slopes_.data());
     // Newton's method still converges without an infinite slope, once the step is short.
-    std::replace_if(slopes_.begin(), slopes_.end(), std::not_fn(is_finite), 0.0);
+    std::replace_if(
+        slopes_.begin(), slopes_.end(), [](double v) { return !std::isfinite(v); }, 0.0);
     ++counters_.jacobians;
   }
-  shift_ = 1 / gamma;
+  shift_ = direction / gamma;
   ++counters_.factorizations;
   try {
     return solver_->factor(shift_, slopes_) ? success : retry;

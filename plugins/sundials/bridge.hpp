@@ -13,8 +13,9 @@
 
 namespace lotka::sundials {
 
-/// It is the callbacks' user data. SUNDIALS counts time from `origin`, the last restart, so that
-/// its first steps may be shorter than the spacing of doubles there.
+/// It is the callbacks' user data. SUNDIALS sees the time elapsed since `origin`, the last restart.
+/// So its first steps may be shorter than the spacing of doubles there, and it always runs
+/// forwards: ARKODE keeps its direction over a restart.
 class Bridge {
  public:
   /// `strictness` divides the tolerances.
@@ -30,12 +31,16 @@ class Bridge {
   /// Factorises I - gamma*J, with the last Jacobian if `may_reuse`.
   int factor(double elapsed, N_Vector state, bool may_reuse, double gamma) noexcept;
 
+  /// Never beyond `limit`, even by rounding.
+  [[nodiscard]] double time_at(double elapsed) const;
+  [[nodiscard]] double elapsed_at(double time) const { return direction * (time - origin); }
+
   double origin = 0;
-  double limit = 0;  ///< no rate is asked for beyond it, even by rounding
+  double direction = 1;
+  double limit = 0;
 
  private:
   static int solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_Vector b, double);
-  [[nodiscard]] double time_at(double elapsed) const;
 
   const Problem& problem_;
   Counters& counters_;

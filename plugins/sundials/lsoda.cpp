@@ -13,8 +13,7 @@ namespace lotka::sundials {
 namespace {
 
 constexpr std::size_t steps_between_checks = 25;
-// Bounds on the step times the Jacobian's spectral radius. Adams cannot go far beyond either.
-constexpr double adams_feels_stiffness = 0.1;
+// The step times the Jacobian's spectral radius, up to which Adams is stable.
 constexpr double adams_would_cope = 0.3;
 // Stiffness is a fast mode in a solution that changes this many times more slowly.
 constexpr double stiffness_ratio = 20;
@@ -85,8 +84,7 @@ class Lsoda final : public Stepper {
     steps_to_check_ = steps_between_checks;
     const double reach = std::abs(last_step_) * spectral_radius();
     const bool slow = stiffness_ratio * relative_change() < reach;
-    switch_due_ = active_ == adams_.get() ? slow && reach > adams_feels_stiffness
-                                          : !slow && reach < adams_would_cope;
+    switch_due_ = active_ == adams_.get() ? slow : !slow && reach < adams_would_cope;
   }
 
   // Over the last step, of the state that changed most.

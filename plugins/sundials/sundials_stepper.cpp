@@ -32,11 +32,12 @@ bool SundialsStepper::step(double limit) {
   bridge_.limit = limit;
   if (!started_) {
     bridge_.origin = time_;
+    bridge_.direction = limit < time_ ? -1 : 1;
     elapsed_ = 0;
     earlier_rejections_ = counters_.rejected;
     std::copy(accepted_.begin(), accepted_.end(), elements(vector()).begin());
     const double length = std::min(std::abs(first_step_), std::abs(limit - time_));
-    restart(std::copysign(first_step_share * length, first_step_));
+    restart(first_step_share * length);
   }
   double time = time_;
   started_ = advance_past(limit, time);
@@ -50,14 +51,13 @@ bool SundialsStepper::step(double limit) {
 }
 
 bool SundialsStepper::advance_past(double limit, double& time) {
-  const double stop = limit - bridge_.origin;
+  const double stop = bridge_.elapsed_at(limit);
   for (int count = 0; count < most_steps_in_place && time == time_; ++count) {
     // A stop time also cuts the step after this one, when the limit has moved on. So it is set
     // only where this step needs it.
-    const bool near = elapsed_ == 0 || std::abs(stop - elapsed_) <= 1.01 * std::abs(next_step());
-    if (!advance(near ? stop : std::copysign(1e300, stop), elapsed_)) return false;
-    time = bridge_.origin + elapsed_;
-    if (elapsed_ == stop || (stop > 0 ? time > limit : time < limit)) time = limit;
+    const bool near = elapsed_ == 0 || stop - elapsed_ <= 1.01 * next_step();
+    if (!advance(near ? stop : 1e300, elapsed_)) return false;
+    time = bridge_.time_at(elapsed_);
   }
   const std::span<const double> reached = elements(vector());
   return time != time_ && std::all_of(reached.begin(), reached.end(),
@@ -68,7 +68,7 @@ void SundialsStepper::interpolate(double time, std::span<double> state) {
   const std::span<double> values = elements(vector());
   // SUNDIALS refuses a time that rounding has put outside its last step, and leaves these.
   std::copy(accepted_.begin(), accepted_.end(), values.begin());
-  if (time != time_) evaluate(time - bridge_.origin);
+  if (time != time_) evaluate(bridge_.elapsed_at(time));
   std::copy(values.begin(), values.end(), state.begin());
 }
 

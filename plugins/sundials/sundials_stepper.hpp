@@ -11,7 +11,7 @@
 
 namespace lotka::sundials {
 
-/// The times in its own virtual functions count from the last restart.
+/// The times in its own virtual functions are those elapsed since the last restart.
 class SundialsStepper : public Stepper {
  public:
   void reset(double time, std::span<const double> state, double first_step) final;
