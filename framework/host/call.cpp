@@ -54,7 +54,19 @@ RunOptions read_run_options(const Options& options, Reporter& reporter) {
                  .times = options.numbers("times"),
                  .discard = options.number("discard"),
                  .columns = options.names("columns")},
+      .set = options.settings("set"),
   };
+}
+
+/// Settings and plugins' options are left out: they have already changed the model.
+Value run_line_of(const Call& call) {
+  Value line = Value::Object{};
+  for (const OptionSpec& spec : basic_run_options()) {
+    if (spec.name != "set" && call.options.has(spec.name)) {
+      line.set(spec.name, call.options.values()[spec.name]);
+    }
+  }
+  return line;
 }
 
 void check_method(const Call& call) {
@@ -158,14 +170,14 @@ Call prepare_call(const Registry& registry, const Command& command,
     const Options run_line(of_run, system.model().defaults);
     return overlaid(shared_with_run(run_line.values(), command, of_run), call.given.values());
   };
-  Settings set =
-      Options(of_run, shared_with_run(options_over(*model), command, of_run)).settings("set");
+  const auto for_run_in = [&](const Value& options) {
+    return Options(of_run, shared_with_run(options, command, of_run));
+  };
   // The `run` line may use parameters, so it is read again from the model as it has been shaped.
-  const std::shared_ptr<const System> shaped = reshaped(model, set);
+  const auto shaped = reshaped(model, for_run_in(options_over(*model)).settings("set"));
   call.options = {all_options(registry, command), options_over(*shaped)};
-  const Options for_run(of_run, shared_with_run(call.options.values(), command, of_run));
+  const Options for_run = for_run_in(call.options.values());
   call.run = read_run_options(for_run, reporter);
-  call.run.set = std::move(set);
   check_method(call);
   call.system = transformed(registry, shaped, for_run, call.run.set);
   return call;
@@ -180,6 +192,18 @@ Call call_with(const Call& call, const Settings& settings) {
   other.run.solve.keep_going = call.run.solve.keep_going;
   return {call.registry, other.system, call.original, call.options,     call.given,
           other.run,     call.rows,    call.reporter, call.wants_figure};
+}
+
+Model model_as_called(const Call& call) {
+  Model model = call.system->model();
+  [[maybe_unused]] const Inputs checked = resolve(model, call.run.set, call.run.solve.from);
+  for (const auto& [name, value] : call.run.set) {
+    const Expr constant = model.graph.constant(value);
+    if (const auto state = model.find_state(name)) model.states[*state].start = constant;
+    if (const auto index = model.find_parameter(name)) model.parameters[*index].value = constant;
+  }
+  model.defaults = run_line_of(call);
+  return model;
 }
 
 void Registry::check_run_option(const std::string& name, const Value& value) const {

@@ -33,6 +33,10 @@ namespace lotka {
 /// thread may ask.
 [[nodiscard]] Call call_with(const Call& call, const Settings& settings);
 
+/// The model with the call's settings in place of its own values, and the call's options as its
+/// `run` line. Throws Error for a bad setting.
+[[nodiscard]] Model model_as_called(const Call& call);
+
 /// `invoke` for a command that need not be registered.
 Outcome execute(const Registry& registry, const Command& command,
                 const std::shared_ptr<const System>& model, const Value& options, RowSink& rows,

@@ -114,10 +114,13 @@ std::string Destination::written_model(const Call& call, const Outcome& outcome)
   if (extension_ == ".model" && outcome.model_text) return outcome.model_text(path_);
   const auto* writer = call.registry.contents().find<ModelWriter>(extension_);
   if (writer == nullptr || !outcome.model) throw refusal(takes_rows() ? "table" : "model");
-  if (outcome.model == call.system) return writer->write(call);
   // A new model, such as a fitted one, must not get the settings that were meant for the old.
-  return writer->write(
-      prepare_call(call.registry, command_, outcome.model, {}, call.rows, call.reporter));
+  Call writing = outcome.model == call.system ? call
+                                              : prepare_call(call.registry, command_, outcome.model,
+                                                             {}, call.rows, call.reporter);
+  writing.system = System::compile(model_as_called(writing), writing.system->backend());
+  writing.run.set.clear();
+  return writer->write(writing);
 }
 
 }  // namespace lotka

@@ -60,23 +60,15 @@ std::string spelled(const Value& value) {
   return fmt::format("({}:{})", text.size(), text);
 }
 
-bool is_structural(const Model& model, std::string_view name) {
-  const std::optional<std::size_t> parameter = model.find_parameter(name);
-  return parameter && model.parameters[*parameter].structural;
-}
-
-bool is_matrix_element(const Model& model, const std::string& name) {
-  return name.ends_with(']') && is_structural(model, name.substr(0, name.find('['))) &&
-         !model.find_parameter(name);
-}
-
 /// Moves to `shaping` the settings that may change the model's shape, and tells if there were any.
 bool take_shaping(const Model& model, Settings& rest, Settings& shaping) {
   return std::erase_if(rest, [&](const auto& setting) {
            const std::string& name = setting.first;
-           // A name that is unknown as yet may be an element of an array that is about to grow.
-           const bool plain = model.find_parameter(name) ? !is_structural(model, name)
-                                                         : model.find_state(name).has_value();
+           // A name that is unknown as yet may be an element of a large matrix, or of an array
+           // about to grow.
+           const std::optional<std::size_t> parameter = model.find_parameter(name);
+           const bool plain = parameter ? !model.parameters[*parameter].structural
+                                        : model.find_state(name).has_value();
            if (!plain) shaping.push_back(setting);
            return !plain;
          }) > 0;
@@ -94,19 +86,15 @@ SystemHandle on_backend(const SystemHandle& system, const std::optional<std::str
 
 }  // namespace
 
-SystemHandle reshaped(const SystemHandle& model, Settings& set) {
+SystemHandle reshaped(const SystemHandle& model, Settings set) {
   if (!model->model().reshape) return model;
   SystemHandle shaped = model;
-  Settings rest = set;
   Settings shaping;
   // Growing can make a setting structural, as when a small matrix becomes a large one.
-  while (take_shaping(shaped->model(), rest, shaping)) {
+  while (take_shaping(shaped->model(), set, shaping)) {
     shaped = derive(*model, "shape\n" + spelled(shaping), model->backend(),
                     [&] { return model->model().reshape(shaping); });
   }
-  std::erase_if(set, [&shaped](const auto& setting) {
-    return is_matrix_element(shaped->model(), setting.first);
-  });
   return shaped;
 }
 

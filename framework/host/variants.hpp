@@ -7,9 +7,9 @@
 
 namespace lotka {
 
-/// `model` built again by those of `set` that are structural. Elements of matrices leave `set`.
+/// `model` built again by those of `set` that are structural.
 [[nodiscard]] std::shared_ptr<const System> reshaped(const std::shared_ptr<const System>& model,
-                                                     Settings& set);
+                                                     Settings set);
 /// `model` transformed by the run options that plugins add, and compiled for the backend asked.
 [[nodiscard]] std::shared_ptr<const System> transformed(const Registry& registry,
                                                         std::shared_ptr<const System> model,

@@ -12,8 +12,4 @@ namespace lotka {
 [[nodiscard]] Command convert_command();
 [[nodiscard]] ModelWriter model_text_writer();
 
-/// The model with the call's settings in place of its own values, and the call's options as its
-/// `run` line. Throws Error for a bad setting.
-[[nodiscard]] Model model_as_called(const Call& call);
-
 }  // namespace lotka

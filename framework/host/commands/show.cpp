@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "host/call.hpp"
 #include "host/commands/basic.hpp"
 #include "host/words.hpp"
 #include "lotka/text.hpp"

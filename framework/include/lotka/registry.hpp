@@ -36,7 +36,8 @@ struct ModelReader {
   std::string summary{};
   std::function<Model(const std::shared_ptr<const Source>&)> read{};
 };
-/// Gives the bytes of the file. `call` has the model, its settings and the options of its run.
+/// Gives the bytes of the file. The model of `call.system` has the call's settings in place of its
+/// own values, and the call's options as its `run` line.
 struct ModelWriter {
   std::string extension;
   std::string summary{};
