@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "lotka/text.hpp"
+#include "model/parameters.hpp"
 #include "model/sensitivity_parts.hpp"
 
 namespace lotka {
@@ -66,22 +68,10 @@ void check_directions(const Model& model, std::span<const std::string> by) {
 // Each parameter comes after those that its definition uses.
 std::vector<std::size_t> definition_order(const Model& model) {
   std::vector<std::size_t> order;
-  std::vector<bool> seen(model.parameters.size());
-  std::vector<std::pair<std::size_t, bool>> stack;
-  for (std::size_t j = seen.size(); j-- > 0;) stack.emplace_back(j, false);
-  while (!stack.empty()) {
-    const auto [index, ready] = stack.back();
-    stack.pop_back();
-    if (ready) order.push_back(index);
-    if (seen[index]) continue;
-    seen[index] = true;
-    stack.emplace_back(index, true);
-    const Expr value = model.parameters[index].value;
-    if (model.graph.value(value)) continue;
-    for (const Expr node : model.graph.reachable({&value, 1})) {
-      if (model.graph.op(node) == Op::parameter) stack.emplace_back(model.graph.index(node), false);
-    }
+  for (std::size_t j = 0; j < model.parameters.size(); ++j) {
+    if (model.graph.value(model.parameters[j].value)) order.push_back(j);
   }
+  std::ranges::copy(computed_parameters(model), std::back_inserter(order));
   return order;
 }
 

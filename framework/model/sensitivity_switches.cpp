@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "lotka/term.hpp"
+#include "symbolic/node_map.hpp"
 
 namespace lotka {
 namespace {
@@ -24,21 +25,12 @@ std::optional<Threshold> threshold_of(Graph& graph, Expr node) {
 }
 
 std::vector<Expr> without_mod(Graph& graph, std::span<const Expr> roots) {
-  std::vector<Expr> image(graph.size());
-  for (const Expr node : graph.reachable(roots)) {
-    std::vector<Expr> operands;
-    for (const Expr operand : graph.operands(node)) operands.push_back(image[operand.id]);
-    if (graph.op(node) == Op::mod) {
-      const Term a(graph, operands[0]);
-      const Term b(graph, operands[1]);
-      image[node.id] = a - b * call(Op::floor, a / b);
-    } else {
-      image[node.id] = operands.empty() ? node : graph.rebuild(graph, node, operands);
-    }
-  }
-  std::vector<Expr> results;
-  for (const Expr root : roots) results.push_back(image[root.id]);
-  return results;
+  return map_nodes(graph, roots, [&graph](Expr node, std::span<const Expr> operands) -> Expr {
+    if (graph.op(node) != Op::mod) return graph.rebuild(graph, node, operands);
+    const Term a(graph, operands[0]);
+    const Term b(graph, operands[1]);
+    return a - b * call(Op::floor, a / b);
+  });
 }
 
 std::vector<Threshold> thresholds_in(Graph& graph, std::span<const Expr> roots) {

@@ -4,11 +4,12 @@
 #include <cmath>
 
 #include "host/commands/analysis.hpp"
+#include "host/commands/run_summary.hpp"
 #include "lotka/registry.hpp"
 #include "lotka/sensitivity.hpp"
 #include "lotka/text.hpp"
 
-namespace lotka {
+namespace lotka::analysis {
 namespace {
 
 std::vector<std::string> directions(const Call& call) {
@@ -24,9 +25,7 @@ std::vector<std::string> directions(const Call& call) {
 std::vector<std::string> observed_names(const Call& call) {
   if (!call.run.output.columns.empty()) return call.run.output.columns;
   const Model& model = call.system->model();
-  std::vector<std::string> names;
-  names.reserve(model.states.size());
-  for (const State& state : model.states) names.push_back(state.name);
+  std::vector<std::string> names = state_names(model);
   names.insert(names.end(), model.outputs.begin(), model.outputs.end());
   return names;
 }
@@ -77,8 +76,7 @@ Figure draw(const Call& call, const Table& table, std::span<const std::string> o
   Figure figure{.title = call.system->model().title};
   const char* what = call.options.flag("relative") ? "elasticity" : "derivative";
   for (std::size_t i = 0; i < std::min(observed.size(), most_panels); ++i) {
-    Panel panel{.x = {call.options.text("unit").value_or("t")},
-                .y = {fmt::format("{} of {}", what, observed[i])}};
+    Panel panel{.x = {time_label(call)}, .y = {fmt::format("{} of {}", what, observed[i])}};
     for (std::size_t k = 0; k < by.size(); ++k) {
       const std::string& column = table.columns()[1 + observed.size() + i * by.size() + k];
       panel.curves.push_back(
@@ -92,11 +90,10 @@ Figure draw(const Call& call, const Table& table, std::span<const std::string> o
 Outcome sensitivity(const Call& call) {
   const std::vector<std::string> by = directions(call);
   const std::vector<std::string> observed = observed_names(call);
-  std::vector<std::string> pinned;
-  pinned.reserve(call.run.set.size());
-  for (const auto& setting : call.run.set) pinned.push_back(setting.first);
-  const auto system = System::compile(
-      with_sensitivities(call.system->model(), by, observed, pinned), call.system->backend());
+
+  const auto system =
+      System::compile(with_sensitivities(call.system->model(), by, observed, set_names(call)),
+                      call.system->backend());
 
   RunOptions options = call.run;
   options.output.columns = observed;
@@ -107,8 +104,7 @@ Outcome sensitivity(const Call& call) {
   }
   Derivatives rows(call, by, observed.size());
   const RunSummary summary = run(system, call.registry, options, rows);
-  Outcome outcome;
-  if (!summary.status.ok()) outcome.failure = summary.status.explain();
+  Outcome outcome = outcome_of_run(call, system->model(), summary);
   if (call.wants_figure) {
     outcome.figure = std::make_shared<Figure>(draw(call, rows.kept(), observed, by));
   }
@@ -128,9 +124,11 @@ Command sensitivity_command() {
           .options = {{"by", OptionSpec::Kind::names,
                        "Parameters and start values to differentiate by (default: all)", "NAMES"},
                       {"relative", OptionSpec::Kind::flag,
-                       "Give elasticities: the change in per cent for a change of one per cent"}},
+                       "Give elasticities: the change in per cent for a change of one per cent"},
+                      stats_option()},
           .draws = true,
+          .streams = true,
           .run = sensitivity};
 }
 
-}  // namespace lotka
+}  // namespace lotka::analysis

@@ -1,0 +1,88 @@
+// Pseudo-arclength continuation (Keller 1977) of any curve of solutions, with its stability.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "analysis/linear.hpp"
+#include "lotka/model.hpp"
+
+namespace lotka::analysis {
+
+/// Equations with one unknown more than there are of them. The last unknown is the parameter.
+class Family {
+ public:
+  struct Linearisation {
+    Vector values;
+    Dense slopes;
+    bool met = false;  ///< the values are only rounding
+  };
+
+  virtual ~Family() = default;
+
+  /// `guess` is where the present search began. Nothing where the equations have no value.
+  [[nodiscard]] virtual std::optional<Linearisation> linearise(const Vector& z,
+                                                               const Vector& guess) = 0;
+  /// Eigenvalues, or logarithms of multipliers, at the point last linearised.
+  [[nodiscard]] virtual std::vector<Complex> growth_rates() = 0;
+  /// The size against which a change of each unknown counts, near `z`.
+  [[nodiscard]] virtual Vector units(const Vector& z) const = 0;
+  /// How short a step of Newton's method, in units, ends it.
+  [[nodiscard]] virtual double tolerance() const = 0;
+};
+
+struct Sample {
+  Vector z;
+  Vector tangent;  ///< of length 1 in units
+  std::vector<Complex> growth_rates;
+
+  [[nodiscard]] double parameter() const { return z.back(); }
+};
+
+/// Where stability changes, or the curve turns back.
+struct Crossing {
+  Sample at;
+  Complex growth_rate;  ///< the one on the imaginary axis
+  bool changes = false;
+  bool turns = false;
+  bool abrupt = false;  ///< the growth rate jumps over the axis, as at a kink
+};
+
+/// The point of the curve on the plane through `guess` across `normal`, with its tangent on that
+/// side of the plane.
+[[nodiscard]] std::optional<Sample> correct(Family& family, const Vector& guess,
+                                            const Vector& normal);
+/// The direction in which only one of `size` unknowns grows.
+[[nodiscard]] Vector axis(std::size_t which, std::size_t size);
+
+/// Steps along a curve for as long as the parameter is within `range`.
+class Tracer {
+ public:
+  Tracer(Family& family, Sample start, Range range, double longest_step);
+
+  /// False at the end of the range, or if the curve is lost. The step is at most `limit` long.
+  bool advance(double limit);
+
+  [[nodiscard]] const Sample& here() const { return here_; }
+  [[nodiscard]] const Sample& previous() const { return previous_; }
+  [[nodiscard]] bool at_end_of_range() const;
+  /// Within the last step, in order.
+  [[nodiscard]] std::vector<Crossing> crossings() const;
+  /// A step that is unlikely to pass over a growth rate's crossing the axis and coming back.
+  [[nodiscard]] double cautious_step() const;
+
+ private:
+  [[nodiscard]] std::optional<Sample> try_step(double length) const;
+
+  Family& family_;
+  Sample here_;
+  Sample previous_;
+  Range range_;
+  double longest_;
+  double step_;
+};
+
+/// The unit of a parameter that is at `value` in `range`: over decades, each gets its share.
+[[nodiscard]] double parameter_unit(double value, const Range& range);
+
+}  // namespace lotka::analysis

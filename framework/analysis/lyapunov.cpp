@@ -1,0 +1,252 @@
+#include "analysis/lyapunov.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+#include <numeric>
+
+#include "analysis/equilibria.hpp"
+#include "analysis/flow.hpp"
+#include "lotka/text.hpp"
+
+namespace lotka::analysis {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr std::size_t batches = 16;
+
+// The run so far, at the end of each piece.
+struct Mark {
+  double time;
+  Vector growth;  // the logarithm of the stretch of each axis, since the start
+  Vector state;
+};
+
+// Orthonormalises the columns, and gives the logarithms of their lengths.
+Vector renormalise(Dense& axes, const Vector& units) {
+  std::vector<Vector> basis;
+  Vector growth;
+  for (std::size_t k = 0; k < axes.columns; ++k) {
+    Vector axis(axes.rows);
+    for (std::size_t i = 0; i < axes.rows; ++i) axis[i] = axes(i, k);
+    const double whole = length(axis, units);
+    double rest = orthonormalise(axis, basis, units);
+    // An event that sets a state flattens an axis for good; any other then takes its place.
+    for (int trial = 1; !(rest > 1e-13 * whole) && trial < 3; ++trial) {
+      for (std::size_t i = 0; i < axes.rows; ++i)
+        axis[i] = units[i] * std::sin((k + 2.0) * (i + trial));
+      orthonormalise(axis, basis, units);
+      rest = 0;
+    }
+    for (std::size_t i = 0; i < axes.rows; ++i) axes(i, k) = axis[i];
+    growth.push_back(std::log(rest));
+    basis.push_back(std::move(axis));
+  }
+  return growth;
+}
+
+class Stretching {
+ public:
+  Stretching(const Study& study, const Position& start, std::vector<bool> logarithms)
+      : study_(study),
+        flow_(study, std::move(logarithms)),
+        position_{start.time, flow_.charted(start.state), start.parameters},
+        units_(flow_.size(), 1),
+        axes_(flow_.size(), flow_.size()),
+        length_(time_scale(study) * std::numbers::inv_pi),
+        flattened_at_(flow_.size(), -infinity) {
+    const Balance balance(study);
+    const Vector typical = region_of(study, balance, {}).typical;
+    for (std::size_t i = 0; i < units_.size(); ++i) {
+      if (!flow_.is_logarithm(i)) units_[i] = typical[i];
+      // Oblique, so that no axis lies in a subspace that the flow keeps to.
+      for (std::size_t k = 0; k < units_.size(); ++k) {
+        axes_(i, k) = units_[i] * (i == k ? 1 : 0.3 * std::sin(1.0 + i + 2.7 * k) / units_.size());
+      }
+    }
+    renormalise(axes_, units_);
+    marks_.push_back({start.time, Vector(units_.size()), position_.state});
+  }
+
+  [[nodiscard]] double time() const { return position_.time; }
+  [[nodiscard]] const std::vector<Mark>& marks() const { return marks_; }
+  [[nodiscard]] const Flow& flow() const { return flow_; }
+  [[nodiscard]] double flattened_at(std::size_t axis) const { return flattened_at_[axis]; }
+
+  // One piece, short enough that the most shrunken axis keeps half its digits.
+  void advance(double limit, double longest) {
+    for (int cuts = 0;; ++cuts, length_ /= 4) {
+      length_ = std::min(length_, longest);
+      Position end = position_;
+      Dense axes = axes_;
+      const std::size_t steps_before = flow_.steps();
+      const Status& status = flow_.advance(end, std::min(limit, time() + length_), axes);
+      status.require();
+      if (status.cause == Status::Cause::stopped) {
+        throw Failure(fmt::format("an event stops the run at t = {}", format_number(end.time, 6)));
+      }
+      const Vector growth = renormalise(axes, units_);
+      const auto [least, most] = std::ranges::minmax(growth);
+      const double strain = std::max({most - least, most / 8, -least / 8});
+      if (!(strain <= 12) && cuts < 6) continue;
+      if (cuts == 6) length_ *= 4096;
+      const bool cheap = flow_.steps() - steps_before < 500;
+      if (std::isfinite(strain)) length_ *= std::clamp(6 / strain, 0.5, cheap ? 1.37 : 1.0);
+      return accept(std::move(end), std::move(axes), growth);
+    }
+  }
+
+ private:
+  void accept(Position end, Dense axes, const Vector& growth) {
+    position_ = std::move(end);
+    axes_ = std::move(axes);
+    Mark mark{time(), marks_.back().growth, position_.state};
+    for (std::size_t k = 0; k < growth.size(); ++k) {
+      if (std::isfinite(growth[k])) {
+        mark.growth[k] += growth[k];
+      } else {
+        flattened_at_[k] = time();
+      }
+      if (std::abs(flow_.plain(k, position_.state[k])) > 1e150) {
+        throw Failure(
+            fmt::format("'{}' grows without bound, so the run has no attractor to measure",
+                        study_.model().states[k].name));
+      }
+    }
+    marks_.push_back(std::move(mark));
+  }
+
+  const Study& study_;
+  Flow flow_;
+  Position position_;
+  Vector units_;
+  Dense axes_;
+  double length_;
+  Vector flattened_at_;
+  std::vector<Mark> marks_;
+};
+
+// The marks that divide the span after `from` into `parts` of about equal length.
+std::vector<const Mark*> divide(const std::vector<Mark>& marks, double from, std::size_t parts) {
+  std::vector<const Mark*> ends;
+  for (std::size_t k = 0; k <= parts; ++k) {
+    const double time = from + (marks.back().time - from) * k / parts;
+    const auto at = std::ranges::lower_bound(marks, time, {}, &Mark::time);
+    const Mark* mark = at == marks.end() ? &marks.back() : &*at;
+    if (ends.empty() || mark != ends.back()) ends.push_back(mark);
+  }
+  return ends;
+}
+
+double slope(const Mark& a, const Mark& b, std::size_t k) {
+  return (b.growth[k] - a.growth[k]) / (b.time - a.time);
+}
+
+double uncertainty_of(const std::vector<const Mark*>& ends, std::size_t k) {
+  const Mark& first = *ends.front();
+  const Mark& middle = *ends[ends.size() / 2];
+  const Mark& last = *ends.back();
+  const double count = ends.size() - 1.0;
+  double squares = 0;
+  for (std::size_t b = 1; b < ends.size(); ++b) {
+    squares += std::pow(slope(*ends[b - 1], *ends[b], k) - slope(first, last, k), 2);
+  }
+  return 2 * std::sqrt(squares / (count * (count - 1))) +
+         std::abs(slope(first, middle, k) - slope(middle, last, k)) / 2;
+}
+
+Spectrum estimate(const Stretching& run, double from) {
+  const std::vector<const Mark*> ends = divide(run.marks(), from, batches);
+  if (ends.size() < 4) throw Failure("the span is too short to tell how certain the exponents are");
+  const auto exponent = [&](const Mark& to, std::size_t k) {
+    return run.flattened_at(k) > from ? -infinity : slope(*ends.front(), to, k);
+  };
+  std::vector<std::size_t> order(run.flow().size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, std::greater{},
+                    [&](std::size_t k) { return exponent(*ends.back(), k); });
+  Spectrum result{{}, {}, ends.front()->time, ends.back()->time};
+  std::vector<const Mark*> steps = divide(run.marks(), from, 400);
+  steps.erase(steps.begin());
+  for (const Mark* mark : steps) result.times.push_back(mark->time);
+  for (const std::size_t k : order) {
+    result.exponents.push_back(exponent(*ends.back(), k));
+    result.uncertainty.push_back(std::isfinite(result.exponents.back()) ? uncertainty_of(ends, k)
+                                                                        : 0);
+    Vector& history = result.history.emplace_back();
+    for (const Mark* mark : steps) history.push_back(exponent(*mark, k));
+  }
+  return result;
+}
+
+bool is_settled(const Spectrum& spectrum) {
+  double largest = 0;
+  for (const double exponent : spectrum.exponents) {
+    if (std::isfinite(exponent)) largest = std::max(largest, std::abs(exponent));
+  }
+  return std::ranges::max(spectrum.uncertainty) <= 1e-7 * largest;
+}
+
+// Logarithms leave the exponents as they are only for populations that neither die out nor grow
+// for ever. True if this takes any out of `logarithms`.
+bool drop_drifting(const Stretching& run, double from, std::vector<bool>& logarithms) {
+  const std::vector<const Mark*> ends = divide(run.marks(), from, 4);
+  bool any = false;
+  for (std::size_t i = 0; i < logarithms.size(); ++i) {
+    Vector peaks;
+    for (std::size_t q = 1; q < ends.size(); ++q) {
+      const auto height = [i](const Mark& mark) { return mark.state[i]; };
+      peaks.push_back(height(std::ranges::max(std::span(ends[q - 1], ends[q] + 1), {}, height)));
+    }
+    const auto always = [&](double sign) {
+      const auto stalls = [sign](double a, double b) { return sign * (b - a) < 0.05; };
+      return std::ranges::adjacent_find(peaks, stalls) == peaks.end();
+    };
+    if (!logarithms[i] || !(always(1) || always(-1))) continue;
+    logarithms[i] = false;
+    any = true;
+  }
+  return any;
+}
+
+}  // namespace
+
+bool Spectrum::chaotic() const {
+  return exponents[0] > 2 * uncertainty[0] && exponents[0] * (to - from) > 20;
+}
+
+Spectrum lyapunov_spectrum(const Study& study, const LyapunovOptions& options) {
+  constexpr std::size_t usual_work = 600000;
+  const std::size_t n = study.system->size();
+  if (n == 0) throw Error("the model has no states");
+  double begin = study.solve.from;
+  const double least_end =
+      options.to.value_or(std::max(study.solve.to, 2 * options.discard.value_or(begin) - begin));
+  if (least_end <= options.discard.value_or(begin))
+    throw Error("the run must end after it begins, and after --discard");
+  if (has_timed_events(study.model())) begin += 1e-4 * std::numbers::inv_pi * (least_end - begin);
+  const Position start = position_at(study, begin);
+  std::vector<bool> logarithms = positive_populations(study, start.state);
+  for (;;) {
+    Stretching run(study, start, logarithms);
+    const auto from = [&] { return options.discard.value_or(begin + (run.time() - begin) / 5); };
+    const double longest =
+        (least_end - options.discard.value_or(begin)) * std::numbers::inv_pi / 32;
+    while (run.time() < least_end) run.advance(options.to.value_or(infinity), longest);
+    const auto work = [&] {
+      return (run.flow().steps() + 10 * run.marks().size()) * (1 + n * n / 50);
+    };
+    for (std::size_t check = 0; !options.to && work() < usual_work;) {
+      run.advance(infinity, (run.time() - from()) / 64);
+      if (run.marks().size() < check) continue;
+      check = run.marks().size() * 3 / 2;
+      if (is_settled(estimate(run, from()))) break;
+    }
+    if (!drop_drifting(run, from(), logarithms)) return estimate(run, from());
+  }
+}
+
+}  // namespace lotka::analysis

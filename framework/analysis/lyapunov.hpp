@@ -1,0 +1,32 @@
+// Lyapunov exponents from the variational equations (Benettin and others 1980).
+#pragma once
+
+#include <optional>
+
+#include "analysis/linear.hpp"
+#include "analysis/study.hpp"
+
+namespace lotka::analysis {
+
+struct LyapunovOptions {
+  std::optional<double> to{};       ///< if absent, as far as a fixed amount of work takes it
+  std::optional<double> discard{};  ///< if absent, after the first fifth of the run
+};
+
+struct Spectrum {
+  Vector exponents;    ///< largest first
+  Vector uncertainty;  ///< two standard errors, and the drift between the halves of the run
+  double from = 0;     ///< the span that they are the means over
+  double to = 0;
+  /// The means from `from` up to each of `times`, by exponent.
+  Vector times{};
+  std::vector<Vector> history{};
+
+  /// Whether the largest is positive beyond doubt.
+  [[nodiscard]] bool chaotic() const;
+};
+
+/// Throws Failure if the run fails.
+[[nodiscard]] Spectrum lyapunov_spectrum(const Study& study, const LyapunovOptions& options);
+
+}  // namespace lotka::analysis

@@ -1,0 +1,161 @@
+#include "analysis/periods.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "lotka/term.hpp"
+#include "lotka/text.hpp"
+
+namespace lotka::analysis {
+namespace {
+
+constexpr int most_multiples = 400;
+
+bool is_whole(double ratio) { return std::abs(ratio - std::round(ratio)) <= 1e-9 * ratio; }
+
+std::optional<double> common_multiple(const Vector& periods) {
+  const double longest = std::ranges::max(periods);
+  for (int k = 1; k <= most_multiples; ++k) {
+    if (std::ranges::all_of(periods, [&](double p) { return is_whole(k * longest / p); })) {
+      return k * longest;
+    }
+  }
+  return std::nullopt;
+}
+
+// The rates, and what `when` events test and what any event assigns.
+std::vector<Expr> driven_by_time(const Model& model) {
+  std::vector<Expr> roots = model.rates();
+  for (const Event& event : model.events) {
+    if (event.actions.empty() || std::holds_alternative<Event::At>(event.trigger)) continue;
+    for (const Event::Action& action : event.actions) roots.push_back(action.value);
+    if (const auto* when = std::get_if<Event::When>(&event.trigger))
+      roots.push_back(when->condition);
+  }
+  return roots;
+}
+
+class RepeatTest {
+ public:
+  RepeatTest(const Study& study, std::span<const Expr> roots, double begin)
+      : formula_(study.model().graph, roots, Backend::interpreter),
+        parameters_(study.inputs.parameters),
+        state_(study.inputs.start),
+        size_(roots.size()),
+        begin_(begin) {
+    // Away from any special value at which the forcing has no effect.
+    for (double& value : state_) value = value == 0 ? 0.731 : 1.137 * value;
+  }
+
+  // Whether the values come back after `shift`, at times from just after the beginning to far on.
+  bool operator()(double shift) {
+    constexpr int samples = 400;
+    Vector size(size_);
+    Vector gap(size_);
+    for (int k = 1; k <= samples; ++k) {
+      const double reach = k % 2 == 0 ? 1 : std::pow(10, 8.0 * k / samples - 4);
+      const double time = begin_ + shift * reach * std::fmod(k * std::numbers::phi, 1);
+      const Vector now = at(time);
+      const Vector later = at(time + shift);
+      for (std::size_t i = 0; i < size_; ++i) {
+        size[i] = std::max(size[i], std::abs(now[i]));
+        gap[i] = std::max(gap[i], std::abs(now[i] - later[i]));
+      }
+    }
+    const Vector first = at(begin_ + 1e-7 * shift);
+    const Vector last = at(begin_ + (1e4 + 1e-7) * shift);
+    for (std::size_t i = 0; i < size_; ++i) {
+      if (std::max(gap[i], std::abs(first[i] - last[i])) > 1e-8 * size[i]) return false;
+    }
+    return true;
+  }
+
+ private:
+  Vector at(double time) {
+    Vector values(size_);
+    formula_(time, state_.data(), parameters_.data(), values.data());
+    return values;
+  }
+
+  Formula formula_;
+  Vector parameters_;
+  Vector state_;
+  std::size_t size_;
+  double begin_;
+};
+
+// Moves `begin` past the one-off events, and gives the periods of those that repeat.
+Vector event_periods(const Study& study, double& begin) {
+  const auto value = [&](Expr node) { return evaluate(study.model().graph, node, study.start()); };
+  Vector periods;
+  for (const Event& event : study.model().events) {
+    if (event.actions.empty()) continue;
+    if (const auto* at = std::get_if<Event::At>(&event.trigger)) {
+      for (const Expr time : at->times) begin = std::max(begin, value(time));
+    } else if (const auto* every = std::get_if<Event::Every>(&event.trigger)) {
+      periods.push_back(std::abs(value(every->period)));
+      if (every->first) begin = std::max(begin, value(*every->first));
+    }
+  }
+  return periods;
+}
+
+}  // namespace
+
+std::vector<Expr> phases_in(Graph& graph, std::span<const Expr> roots) {
+  std::vector<Expr> phases;
+  for (const Expr node : graph.reachable(roots)) {
+    const Op op = graph.op(node);
+    const auto operand = [&](std::size_t k) { return Term(graph, graph.operand(node, k)); };
+    if (op == Op::sin || op == Op::cos || op == Op::tan) {
+      phases.push_back(operand(0) / (2 * std::numbers::pi));
+    } else if (op == Op::mod) {
+      phases.push_back(operand(0) / operand(1));
+    }
+  }
+  return phases;
+}
+
+Vector periods_in(Graph& graph, std::span<const Expr> phases, Expr leaf, const Point& point) {
+  const Expr one = graph.constant(1);
+  const auto speeds = tangents(graph, phases, [&](Expr e) { return e == leaf ? one : Expr{}; });
+  Vector periods;
+  for (const double speed : evaluate(graph, speeds, point)) {
+    if (speed != 0 && std::isfinite(speed)) periods.push_back(1 / std::abs(speed));
+  }
+  return periods;
+}
+
+Forcing forcing_of(const Study& study, double begin, std::optional<double> period) {
+  const Vector of_events = event_periods(study, begin);
+  Graph graph = study.model().graph;
+  const std::vector<Expr> roots = driven_by_time(study.model());
+  RepeatTest test(study, roots, begin);
+  const bool timed = contains(graph, roots, Op::time);
+  const auto repeats = [&](double shift) {
+    return std::ranges::all_of(of_events, [&](double p) { return is_whole(shift / p); }) &&
+           (!timed || test(shift));
+  };
+  if (period) {
+    if (repeats(*period)) return {begin, period};
+    throw Error(
+        fmt::format("the model does not repeat with a period of {}", format_number(*period)));
+  }
+  if (of_events.empty() && repeats(std::numbers::e) && repeats(std::numbers::sqrt3 / 100)) {
+    return {begin};
+  }
+  Vector periods = periods_in(graph, phases_in(graph, roots), graph.time(), study.start());
+  periods.insert(periods.end(), of_events.begin(), of_events.end());
+  const auto common = periods.empty() ? std::nullopt : common_multiple(periods);
+  // sin(t)^2 repeats twice as often as its parts.
+  for (int parts = 4; common && parts > 0; --parts) {
+    if (repeats(*common / parts)) return {begin, *common / parts};
+  }
+  throw Error("the model depends on t in a way that does not seem to repeat, so it has no cycle",
+              {}, "give --period if it does repeat, or --discard to begin after its last change");
+}
+
+}  // namespace lotka::analysis

@@ -1,0 +1,68 @@
+// The bifurcation diagram: solid where stable, and dashed where not.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "host/commands/analysis.hpp"
+#include "lotka/text.hpp"
+
+namespace lotka::analysis {
+namespace {
+
+Curve style_of(const Branch& branch, std::string_view stability) {
+  const Curve::Line line = stability == "stable"     ? Curve::Line::solid
+                           : stability == "unstable" ? Curve::Line::dashed
+                                                     : Curve::Line::dotted;
+  return {.label = fmt::format("{} {}", stability,
+                               branch.of_cycles ? "cycle (min, max)" : "equilibrium"),
+          .line = line,
+          .colour = branch.of_cycles ? 1 : 0};
+}
+
+void add_curves(const Branch& branch, Vector BranchPoint::* side, std::size_t state, Panel& panel) {
+  for (std::size_t k = 1; k < branch.points.size(); ++k) {
+    const std::string_view stability = stability_before(branch, k);
+    const bool fresh = k == 1 || stability != stability_before(branch, k - 1);
+    if (fresh) panel.curves.push_back(style_of(branch, stability));
+    for (std::size_t j = fresh ? k - 1 : k; j <= k; ++j) {
+      panel.curves.back().x.push_back(branch.points[j].value);
+      panel.curves.back().y.push_back((branch.points[j].*side)[state]);
+    }
+  }
+}
+
+void add_point(const Bifurcation& point, std::size_t state, Panel& panel) {
+  const double height = point.cycle ? point.cycle->max[state] : point.state[state];
+  const Curve::Marker marker = point.kind == "hopf" ? Curve::Marker::diamond
+                               : point.cycle        ? Curve::Marker::square
+                                                    : Curve::Marker::filled_circle;
+  panel.curves.push_back({.x = {point.value},
+                          .y = {height},
+                          .line = Curve::Line::none,
+                          .marker = marker,
+                          .colour = Curve::black});
+  panel.notes.push_back({point.value, height,
+                         fmt::format("{} {}", point.kind == "hopf" ? "Hopf" : point.kind,
+                                     format_number(point.value, 4))});
+}
+
+}  // namespace
+
+Figure draw_diagram(const Model& model, const BranchOptions& options, const Diagram& diagram,
+                    std::span<const std::size_t> states) {
+  Figure figure{.title = model.title};
+  const auto [low, high] = options.range;
+  for (const std::size_t state : states) {
+    Panel panel{.x = {options.parameter, spans_decades(options.range), std::pair(low, high)},
+                .y = {model.states[state].name}};
+    for (const Branch& branch : diagram.branches) {
+      add_curves(branch, &BranchPoint::max, state, panel);
+      if (branch.of_cycles) add_curves(branch, &BranchPoint::min, state, panel);
+    }
+    for (const Bifurcation& point : diagram.bifurcations) add_point(point, state, panel);
+    figure.panels.push_back(std::move(panel));
+  }
+  return figure;
+}
+
+}  // namespace lotka::analysis
