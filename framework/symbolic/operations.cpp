@@ -1,6 +1,7 @@
 #include "symbolic/operations.hpp"
 
 #include <array>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <numbers>
@@ -33,6 +34,15 @@ double factorial(double x) {
   double product = 1;
   for (int k = 2; k <= static_cast<int>(x); ++k) product *= k;
   return product;
+}
+
+/// The bits of a double are nearly its logarithm. It needs a >= 0 and n >= 2.
+double rough_inverse_root(double a, double n) {
+  if (!(n >= 2)) return std::numeric_limits<double>::quiet_NaN();
+  constexpr auto one = std::bit_cast<std::uint64_t>(1.0);
+  const auto share = static_cast<std::uint64_t>(0x1p32 / n);
+  return std::bit_cast<double>(one +
+                               ((one >> 32U) - (std::bit_cast<std::uint64_t>(a) >> 32U)) * share);
 }
 
 double sign(double x) { return std::isnan(x) ? x : static_cast<int>(x > 0) - (x < 0 ? 1 : 0); }
@@ -74,6 +84,8 @@ constexpr std::array operations = std::to_array<Operation>({
    SLOPE(s.by == 2 ? number(s, 1) : Expr(s.by == 0 ? s.b : s.a))},
   {Op::absorbing_multiply, "*", 2, singular, false, VALUE(a == 0 || b == 0 ? 0 : a * b),
    SLOPE(s.by == 0 ? s.b : s.a)},
+  {Op::rough_inverse_root, "rough_inverse_root", 2, smooth, false, VALUE(rough_inverse_root(a, b)),
+   nullptr},
   {Op::exp, "exp", 1, smooth, true, VALUE(std::exp(a)), SLOPE(s.f)},
   {Op::expm1, "expm1", 1, smooth, true, VALUE(std::expm1(a)), SLOPE(call(Op::exp, s.a))},
   {Op::log, "log", 1, singular, true, VALUE(std::log(a)), SLOPE(1 / s.a)},

@@ -22,6 +22,7 @@ enum class Op : std::uint8_t {
   add, subtract, multiply, divide, negate, power,
   fma,                 ///< a*b + c, rounded once
   absorbing_multiply,  ///< a*b, but 0 if either is 0, even beside an infinity; for the chain rule
+  rough_inverse_root,  ///< a^(-1/b) within a tenth, for step control; no model holds it
   exp, expm1, log, log1p, log10, log2, sqrt,
   sin, cos, tan, asin, acos, atan, atan2, sinh, cosh, tanh, asinh, acosh, atanh,
   erf, factorial, digamma,
