@@ -46,7 +46,8 @@ class Radau final : public ImplicitStepper {
       : ImplicitStepper(problem, 4, 2),
         linear_(problem, counters_),
         size_(problem.system->size()),
-        enough_(std::clamp(std::sqrt(problem.tolerance), 1e-3, 0.03)) {}
+        enough_(std::min(std::max(std::sqrt(problem.tolerance), 2e-15 / problem.tolerance), 0.03)) {
+  }
 
   void reset(double time, std::span<const double> state, double first_step) override {
     ImplicitStepper::reset(time, state, first_step);
