@@ -15,8 +15,8 @@ namespace {
 constexpr std::size_t smallest_system_for_plugin_solver = 32;
 
 void add_builtins(Registry& registry) {
-  // registry.add(automatic_method());
-  // for (Method& method : explicit_methods()) registry.add(std::move(method));
+  registry.add(automatic_method());
+  for (Method& method : explicit_methods()) registry.add(std::move(method));
   for (Method& method : implicit_methods()) registry.add(std::move(method));
   registry.add(taylor_method());
   add_basic_commands(registry);

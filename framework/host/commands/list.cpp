@@ -8,7 +8,7 @@
 #include "host/contents.hpp"
 #include "host/models.hpp"
 #include "host/words.hpp"
-// #include "language/builtins.hpp"
+#include "language/builtins.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka {
@@ -79,7 +79,7 @@ Listing functions(const Registry& registry) {
          {"plugin", plugin}},
         {fmt::format("{}({})", function.name, joined(function.arguments, ", ")), function.summary});
   };
-  // for (const auto& function : builtin_functions()) add(function, "");
+  for (const auto& function : builtin_functions()) add(function, "");
   for (const auto& known : registry.contents().all<Function>()) {
     if (known.usable()) add(*known.entry, plugin_of(known));
   }
