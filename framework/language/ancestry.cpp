@@ -107,16 +107,15 @@ class Adoption {
 };
 
 void refuse_circle(const Syntax& syntax, const std::string& path) {
-  std::string chain;
+  std::vector<std::string> circle;
   for (const File& file : syntax.files) {
     std::error_code ignored;
-    if (!chain.empty() || file.source->name == path ||
+    if (!circle.empty() || file.source->name == path ||
         fs::equivalent(file.source->name, path, ignored)) {
-      chain += fs::path(file.source->name).filename().string() + " -> ";
+      circle.push_back(fs::path(file.source->name).filename().string());
     }
   }
-  if (chain.empty()) return;
-  throw Error(fmt::format("circular 'extends': {}{}", chain, fs::path(path).filename().string()));
+  if (!circle.empty()) throw Error("circular 'extends': " + circle_text(circle));
 }
 
 File open_parent(const Syntax& syntax, const Library& library) {

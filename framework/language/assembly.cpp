@@ -154,7 +154,7 @@ std::vector<std::string> Lowering::columns_named(NodeId node) {
          "define a quantity from the element that you need");
   if (whole_array(node) == nullptr || symbol.names != none) {
     const std::size_t element = element_at(symbol, node);
-    if (value_of(symbol, element, node).set != none) fail(node, "a named index cannot be a column");
+    if (symbol.elements[element].value.clause == nullptr) refuse_gap(symbol, element, node);
     return {element_name(symbol, element)};
   }
   std::vector<std::string> columns;

@@ -112,18 +112,9 @@ Operand Lowering::call_own(NodeId node, Symbol& function) {
     bound.back().name = syntax_[names[i]].name;
   }
 
-  const auto outermost = std::find(calls_.rbegin(), calls_.rend(), nullptr).base();
-  if (const auto again = std::find(outermost, calls_.end(), &function); again != calls_.end()) {
-    std::string chain;
-    for (auto link = again; link != calls_.end(); ++link)
-      chain += syntax_.spelling((*link)->name) + " -> ";
-    fail(node, fmt::format("circular definition: {}{}", chain, syntax_.name_at(node)),
-         "a function cannot be recursive");
-  }
-  if (static_cast<std::size_t>(calls_.end() - outermost) >= limits::function_depth) {
+  if (call_depth_ == limits::function_depth)
     exceed(node, "functions call one another deeper", limits::function_depth);
-  }
-  call_count_ = outermost == calls_.end() ? 1 : call_count_ + 1;
+  call_count_ = call_depth_ == 0 ? 1 : call_count_ + 1;
   if (call_count_ > limits::function_calls) {
     exceed(node, "a function expands to more calls", limits::function_calls);
   }
@@ -131,7 +122,7 @@ Operand Lowering::call_own(NodeId node, Symbol& function) {
   Frame frame(*this);
   frame.isolate();
   locals_.insert(locals_.end(), bound.begin(), bound.end());
-  calls_.push_back(&function);
+  ++call_depth_;
   return lower(definition.value);
 }
 

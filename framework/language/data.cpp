@@ -61,7 +61,7 @@ SetId Lowering::listed_names(NodeId node) {
   if (is_call_of(node, "names")) {
     require_arguments(node, 1, 2);
     with_file(node, [&](const Csv& csv, std::optional<std::size_t> column) {
-      set = names_in(csv, column.value_or(0), sets_);
+      set = sets_.add(names_in(csv, column.value_or(0)));
     });
   } else if (syntax_[node].kind == Node::Kind::list && std::ranges::all_of(items, is_text)) {
     std::vector<std::string> names;

@@ -47,10 +47,9 @@ bool merely_counts(const std::vector<std::string>& names) {
   return true;
 }
 
-SetId row_names(const Csv& csv, IndexSets& sets) {
-  const bool known = sets.set_with(csv.text(0, 0)) != none;
-  const SetId set = names_in(csv, 0, sets);
-  return !known && merely_counts(sets.names(set)) ? none : set;
+SetId unless_counting(std::vector<std::string> names, IndexSets& sets) {
+  if (sets.set_with(names.front()) == none && merely_counts(names)) return none;
+  return sets.add(std::move(names));
 }
 
 SetId column_names(const DataArray& array, IndexSets& sets) {
@@ -64,8 +63,7 @@ SetId column_names(const DataArray& array, IndexSets& sets) {
     }
     names.push_back(name);
   }
-  if (sets.set_with(names.front()) == none && merely_counts(names)) return none;
-  return sets.add(std::move(names));
+  return unless_counting(std::move(names), sets);
 }
 
 // A square table whose rows and columns have the same names gets them in the same order.
@@ -105,7 +103,7 @@ std::size_t column_named(const Csv& csv, const std::string& file, const std::str
   throw Error(fmt::format("'{}' has no column '{}'", file, name), {}, hint);
 }
 
-SetId names_in(const Csv& csv, std::size_t column, IndexSets& sets) {
+std::vector<std::string> names_in(const Csv& csv, std::size_t column) {
   std::vector<std::string> names;
   std::unordered_set<std::string> seen;
   for (std::size_t row = 0; row < csv.rows(); ++row) {
@@ -116,12 +114,12 @@ SetId names_in(const Csv& csv, std::size_t column, IndexSets& sets) {
                              : fmt::format("row {} repeats the name '{}'", cell.line(), name),
                 cell);
   }
-  return sets.add(std::move(names));
+  return names;
 }
 
 DataArray array_in(const Csv& csv, std::optional<std::size_t> column, IndexSets& sets) {
   const bool named = column != 0 && first_column_has_names(csv, sets);
-  DataArray array{csv, {{csv.rows(), named ? row_names(csv, sets) : none}}};
+  DataArray array{csv, {{csv.rows(), named ? unless_counting(names_in(csv, 0), sets) : none}}};
   const std::size_t first = column.value_or(named ? 1 : 0);
   array.columns.resize(column ? 1 : csv.header().size() - first);
   std::iota(array.columns.begin(), array.columns.end(), first);

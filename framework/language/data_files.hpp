@@ -24,7 +24,7 @@ struct DataArray {
 /// Throws Error, with the nearest name, if there is no such column.
 [[nodiscard]] std::size_t column_named(const Csv& csv, const std::string& file,
                                        const std::string& name);
-[[nodiscard]] SetId names_in(const Csv& csv, std::size_t column, IndexSets& sets);
+[[nodiscard]] std::vector<std::string> names_in(const Csv& csv, std::size_t column);
 /// One column, or else all that hold numbers.
 [[nodiscard]] DataArray array_in(const Csv& csv, std::optional<std::size_t> column,
                                  IndexSets& sets);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <iterator>
 
 #include "language/limits.hpp"
 #include "language/lowering.hpp"
@@ -64,7 +65,7 @@ void Lowering::perform(Task task) {
   Frame frame(*this);
   frame.isolate();
   folding_ = false;
-  calls_.push_back(nullptr);
+  call_depth_ = 0;
   if (task.element == none) {
     find_shape(*task.symbol);
   } else {
@@ -82,15 +83,12 @@ void Lowering::refuse_circle(Task task) {
   const auto first = std::ranges::find_if(tasks_, [&](const Task& other) {
     return other.symbol == task.symbol && other.element == task.element;
   });
-  std::string chain;
-  constexpr std::ptrdiff_t shown = 12;
-  for (auto link = first; link != tasks_.end() && link - first <= shown; ++link) {
-    chain += (link - first == shown ? "…" : name(*link)) + " -> ";
-  }
+  std::vector<std::string> circle;
+  std::transform(first, tasks_.end(), std::back_inserter(circle), name);
   const Clause& clause = task.element == none ? task.symbol->clauses.back()
                                               : *task.symbol->elements[task.element].value.clause;
   const bool direct = first + 1 == tasks_.end() && task.symbol->axes.empty();
-  fail(clause.definition->target, fmt::format("circular definition: {}{}", chain, name(task)),
+  fail(clause.definition->target, "circular definition: " + circle_text(circle),
        direct && task.element != none ? fmt::format("for a rate, write {}' = …", name(task)) : "");
 }
 

@@ -173,8 +173,6 @@ void Lowering::define_element(Symbol& symbol, std::size_t index) {
            "to limit it, use min and max");
     }
     element.result = value;
-  } else if (value.set != none) {
-    element.result = value;  // another name for a named index
   } else {
     const Range range = range_of(element.range);
     element.result = {.node = model_.graph.parameter(model_.parameters.size())};

@@ -153,6 +153,7 @@ class Lowering {
   void check_names(const Clause& clause);
   void check_names(const EventSyntax& event);
   void check_names(NodeId node, bool is_index = false);
+  [[nodiscard]] bool takes_index(NodeId parent, std::size_t child) const;
   void check_loops(std::span<const NodeId> loops);
   [[nodiscard]] Diagnostic unknown_name(NodeId node) const;
   void warn_of_unused();
@@ -192,8 +193,8 @@ class Lowering {
   std::vector<Local> locals_;
   std::size_t first_local_ = 0;
   std::size_t depth_ = 0;
-  bool folding_ = false;              ///< parameters stand for their numbers
-  std::vector<const Symbol*> calls_;  ///< functions being expanded; null where a task begins
+  bool folding_ = false;  ///< parameters stand for their numbers
+  std::size_t call_depth_ = 0;
 
   std::vector<Task> tasks_;
   std::vector<Local> remembered_;
@@ -223,7 +224,7 @@ class Lowering::Frame {
         first_local_(lowering.first_local_),
         depth_(lowering.depth_++),
         folding_(lowering.folding_),
-        calls_(lowering.calls_.size()) {}
+        call_depth_(lowering.call_depth_) {}
   Frame(const Frame&) = delete;
   Frame& operator=(const Frame&) = delete;
   ~Frame() {
@@ -231,7 +232,7 @@ class Lowering::Frame {
     lowering_.first_local_ = first_local_;
     lowering_.depth_ = depth_;
     lowering_.folding_ = folding_;
-    lowering_.calls_.resize(calls_);
+    lowering_.call_depth_ = call_depth_;
   }
 
   /// Hides the locals from before this frame.
@@ -243,7 +244,7 @@ class Lowering::Frame {
   std::size_t first_local_;
   std::size_t depth_;
   bool folding_;
-  std::size_t calls_;
+  std::size_t call_depth_;
 };
 
 }  // namespace lotka::language

@@ -13,6 +13,14 @@ Error located(const Error& error, const Span& span) {
   return Error(std::move(mistakes));
 }
 
+std::string circle_text(const std::vector<std::string>& links) {
+  constexpr std::size_t shown = 12;
+  std::string text;
+  for (std::size_t i = 0; i < links.size() && i <= shown; ++i)
+    text += (i == shown ? "…" : links[i]) + " -> ";
+  return text + links.front();
+}
+
 void Mistakes::add(Diagnostic mistake) {
   const auto same = [&](const Diagnostic& other) {
     return other.span.source == mistake.span.source && other.span.begin == mistake.span.begin &&

@@ -16,6 +16,9 @@ class Refusal : public Error {
 /// The error at `span`, unless it has a position of its own.
 [[nodiscard]] Error located(const Error& error, const Span& span);
 
+/// "a -> b -> a" for a and b, cut short if it is long.
+[[nodiscard]] std::string circle_text(const std::vector<std::string>& links);
+
 class Mistakes {
  public:
   /// Keeps one for each position. Throws Refusal once there are too many.

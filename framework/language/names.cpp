@@ -51,7 +51,9 @@ Diagnostic Lowering::unknown_name(NodeId node) const {
 
   std::string hint = suggest(name, called ? functions : values);
   if (called) values.insert(values.end(), functions.begin(), functions.end());
-  if (const std::string product = as_product(name, values); !product.empty()) {
+  if (!called && sets_.set_with(name) != none) {
+    hint = fmt::format("it names an index: write the array too, as in N[{}]", name);
+  } else if (const std::string product = as_product(name, values); !product.empty()) {
     hint = fmt::format("to multiply, write {}{}", product == name ? name + "*(…)" : product,
                        hint.empty() || name.size() < 4 ? "" : "; or " + hint);
   } else if (!called && is_builtin_function(name)) {
@@ -69,6 +71,29 @@ Diagnostic Lowering::unknown_name(NodeId node) const {
           hint};
 }
 
+// Where a named index may stand. Elsewhere `hakes` for `N[hakes]` must not pass as a position.
+bool Lowering::takes_index(NodeId parent, std::size_t child) const {
+  const Node& node = syntax_[parent];
+  if (node.kind == Node::Kind::chain) {
+    const Op op = syntax_[syntax_.children(parent)[1]].joined;
+    return op == Op::equal || op == Op::not_equal;
+  }
+  if (node.kind != Node::Kind::call) return node.kind == Node::Kind::element;
+  const Symbol& function = symbols_.by_name[node.name];
+  if (function.kind != Symbol::Kind::function) return false;
+  const Definition& definition = *function.clauses.back().definition;
+  const std::span arguments = syntax_.children(definition.target);
+  const Node& given = syntax_[syntax_.children(parent)[child]];
+  if (child >= arguments.size() || given.kind != Node::Kind::name ||
+      sets_.set_with(syntax_.spelling(given.name)) == none)
+    return false;
+  return syntax_.any(definition.value, [&](const Node& part) {
+    return part.kind == Node::Kind::element ||
+           (part.kind == Node::Kind::call &&
+            symbols_.by_name[part.name].kind == Symbol::Kind::function);
+  });
+}
+
 void Lowering::check_names(NodeId id, bool is_index) {
   const Node& node = syntax_[id];
   const std::span children = syntax_.children(id);
@@ -77,7 +102,9 @@ void Lowering::check_names(NodeId id, bool is_index) {
     check_loops(children.subspan(1));
     return check_names(children[0]);
   }
-  for (const NodeId child : children) check_names(child, node.kind == Node::Kind::element);
+  const bool passes_on = is_index && (node.kind == Node::Kind::list || is_call_of(id, "if"));
+  for (std::size_t i = 0; i < children.size(); ++i)
+    check_names(children[i], passes_on || takes_index(id, i));
   if (node.kind != Node::Kind::name && node.kind != Node::Kind::element &&
       node.kind != Node::Kind::call)
     return;
@@ -89,8 +116,7 @@ void Lowering::check_names(NodeId id, bool is_index) {
   // A named index is checked against its own axis, later.
   const bool known = node.kind == Node::Kind::call
                          ? is_builtin_function(name) || library_.function(name) != nullptr
-                         : node.kind == Node::Kind::name &&
-                               (is_index || builtin_constant(name) || sets_.set_with(name) != none);
+                         : node.kind == Node::Kind::name && (is_index || builtin_constant(name));
   if (!known && !std::exchange(symbol.reported, true)) mistakes_.add(unknown_name(id));
 }
 
@@ -98,7 +124,7 @@ void Lowering::check_names(NodeId id, bool is_index) {
 void Lowering::check_loops(std::span<const NodeId> loops) {
   for (const NodeId loop : loops) {
     const std::span parts = syntax_.children(loop);
-    check_names(parts[0]);
+    check_names(parts[0], true);
     locals_.push_back({.name = syntax_[loop].name});
     if (parts.size() == 2) check_names(parts[1]);
   }

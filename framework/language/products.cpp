@@ -71,6 +71,9 @@ class Lowering::Products {
     monomials_ = std::move(*polynomial);
   }
 
+  /// In a function that was given a fixed index, which another call may not be.
+  [[nodiscard]] bool outside_loop() const { return outside_loop_; }
+
   std::optional<Operand> row() {
     if (monomials_.empty()) return std::nullopt;
     const Local* local = lowering_.find_local(row_name_);
@@ -91,6 +94,7 @@ class Lowering::Products {
   bool uses_row_alone(NodeId node) {
     for (const Local* local : lowering_.locals_in(node)) {
       if (local->name == index_) continue;
+      outside_loop_ = outside_loop_ || !local->domain;
       if (!local->domain || (row_name_ != none && row_name_ != local->name)) return false;
       row_name_ = local->name;
     }
@@ -110,12 +114,10 @@ class Lowering::Products {
     const Frame frame(lowering_);
     lowering_.locals_.push_back({.name = index_});
     if (lowering_.may_vary(node) || !uses_row_alone(node)) return std::nullopt;
-    static_cast<void>(syntax_.any(node, [&](const Node& part) {
-      if (part.kind != Node::Kind::element || !lowering_.symbols_.by_name[part.name].matrix)
-        return false;
-      matrix_name_ = syntax_.spelling(part.name);
-      return true;
-    }));
+    syntax_.for_each(node, [&](const Node& part) {
+      if (part.kind == Node::Kind::element && lowering_.symbols_.by_name[part.name].matrix)
+        matrix_name_ = syntax_.spelling(part.name);
+    });
     return Factor{node, Factor::Kind::coefficient};
   }
 
@@ -240,6 +242,7 @@ class Lowering::Products {
   NodeId loop_;
   NameId index_;
   NameId row_name_ = none;
+  bool outside_loop_ = false;
   std::string matrix_name_;
   std::shared_ptr<const Domain> domain_;
   Polynomial monomials_;  ///< empty if the sum is no product
@@ -259,7 +262,7 @@ std::optional<Operand> Lowering::sum_as_product(NodeId repeated) {
     // The fault may lie in a row that nothing uses; writing the sum out will tell.
     if (tasks_.size() != tasks) throw;
   }
-  products_.emplace(repeated, products);
+  if (!products->outside_loop()) products_.emplace(repeated, products);
   return products->row();
 }
 

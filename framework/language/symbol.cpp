@@ -136,7 +136,9 @@ class Collector {
 }  // namespace
 
 Symbols collect_symbols(const Syntax& syntax, Mistakes& mistakes) {
-  return Collector(syntax, mistakes).collect();
+  Symbols symbols = Collector(syntax, mistakes).collect();
+  refuse_recursion(syntax, symbols, mistakes);
+  return symbols;
 }
 
 Diagnostic defined_twice(const Syntax& syntax, const std::string& what, const Definition& first,

@@ -107,6 +107,7 @@ struct Symbols {
 };
 
 [[nodiscard]] Symbols collect_symbols(const Syntax& syntax, Mistakes& mistakes);
+void refuse_recursion(const Syntax& syntax, Symbols& symbols, Mistakes& mistakes);
 /// The mistake of defining `what` at `second` too.
 [[nodiscard]] Diagnostic defined_twice(const Syntax& syntax, const std::string& what,
                                        const Definition& first, const Definition& second);

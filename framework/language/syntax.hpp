@@ -139,6 +139,11 @@ class Syntax {
     }
     return false;
   }
+  template <class Visit>
+  void for_each(NodeId id, const Visit& visit) const {
+    visit(nodes_[id]);
+    for (const NodeId child : children(id)) for_each(child, visit);
+  }
   [[nodiscard]] bool mentions(NodeId id, NameId name) const;
 
  private:
