@@ -85,10 +85,6 @@ void draw_line(const Curve& curve, Pen pen, const Frame& frame, std::size_t budg
   canvas.fill(heads, pen.colour);
 }
 
-bool overlap(const Box& a, const Box& b) {
-  return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
-}
-
 // Positions a few pixels apart along everything that a note should not cover.
 Path obstacles_in(const Panel& panel, const Frame& frame) {
   Path obstacles;

@@ -58,6 +58,10 @@ double distance(Position a, Position b) {
   return std::sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y));
 }
 
+bool overlap(const Box& a, const Box& b) {
+  return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+}
+
 bool Frame::holds(Position position) const {
   return position.x >= box.left - rounding && position.x <= box.right + rounding &&
          position.y >= box.top - rounding && position.y <= box.bottom + rounding;

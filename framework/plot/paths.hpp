@@ -25,6 +25,7 @@ struct Frame {
 };
 
 [[nodiscard]] double distance(Position a, Position b);
+[[nodiscard]] bool overlap(const Box& a, const Box& b);
 
 /// The pieces of a curve's line that lie within the frame.
 [[nodiscard]] std::vector<Path> visible_paths(const Curve& curve, const Frame& frame);

@@ -1,0 +1,20 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(httplib QUIET IMPORTED_TARGET cpp-httplib)
+find_package(nlohmann_json QUIET)
+if(NOT httplib_FOUND OR NOT nlohmann_json_FOUND)
+  lotka_missing_plugin(explore PACKAGES "libcpp-httplib-dev nlohmann-json3-dev"
+                       PROVIDES command:explore model_writer:.html)
+  return()
+endif()
+
+file(GLOB web_files CONFIGURE_DEPENDS web/*)
+set(embedded ${CMAKE_CURRENT_BINARY_DIR}/web_files.cpp)
+add_custom_command(OUTPUT ${embedded} DEPENDS ${web_files} embed.cmake
+  COMMAND ${CMAKE_COMMAND} -DFOLDER=${CMAKE_CURRENT_SOURCE_DIR} -DOUTPUT=${embedded}
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
+  VERBATIM)
+
+lotka_add_plugin(explore
+  SOURCES confined_library.cpp description.cpp javascript.cpp job.cpp json.cpp page.cpp
+          plugin.cpp server.cpp standalone.cpp workbench.cpp ${embedded}
+  LIBRARIES fmt::fmt PkgConfig::httplib nlohmann_json::nlohmann_json Threads::Threads)

@@ -1,0 +1,53 @@
+// The work for one request, within its limits.
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <string>
+
+#include "lotka/registry.hpp"
+
+namespace lotka::explore {
+
+/// The name that messages give the text in the page's editor.
+inline const std::string edited_source = "model text";
+
+class Job final : public Reporter {
+ public:
+  /// `options` are those of a run that the request does not decide.
+  Job(const Call& call, const Value& request, Value options);
+
+  /// Applies the request's settings to the model, and describes both. Throws Error.
+  void prepare(std::shared_ptr<const System> system);
+  /// Each adds to the answer, and throws Error or Failure.
+  void draw();
+  void tabulate();
+  void write_model();
+
+  void add(std::string key, Value member) { answer_.set(std::move(key), std::move(member)); }
+  [[nodiscard]] Value finish();
+
+  void tell(const Diagnostic& diagnostic) override;
+  bool keep_going(double done) override;
+
+ private:
+  Outcome call(std::string_view command, const Value& options, RowSink& rows);
+  [[nodiscard]] const Model& model() const { return shaped_ ? *shaped_ : system_->model(); }
+  Settings choose_settings();
+  void describe(const Settings& set);
+  [[nodiscard]] Value plot_options() const;
+
+  const Call& call_;
+  const Value& request_;
+  Value options_;
+  std::shared_ptr<const System> system_;
+  std::optional<Model> shaped_;
+  Value answer_;
+  Value::List problems_;
+  std::chrono::steady_clock::time_point deadline_;
+};
+
+/// Throws Error for a model that would keep the page waiting.
+void require_modest(const Model& model);
+
+}  // namespace lotka::explore

@@ -1,0 +1,15 @@
+// Values as JSON, to and from the page.
+#pragma once
+
+#include <string>
+
+#include "lotka/value.hpp"
+
+namespace lotka::explore {
+
+/// Safe within a script element: it holds no `<`. A number that is not finite becomes null.
+[[nodiscard]] std::string to_json(const Value& value);
+/// Throws Error if `text` is not JSON, or is nested deeper than any request is.
+[[nodiscard]] Value from_json(const std::string& text);
+
+}  // namespace lotka::explore

@@ -1,0 +1,208 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "description.hpp"
+#include "javascript.hpp"
+#include "json.hpp"
+#include "lotka/text.hpp"
+#include "page.hpp"
+
+namespace lotka::explore {
+namespace {
+
+constexpr std::size_t most_states = 50;
+constexpr std::size_t most_explicit_steps = 20'000;
+
+// The model with the threshold of extinction at `threshold`, where 0 is none.
+Model with_threshold(const Call& call, double threshold) {
+  Value options = run_options_of(call.given);
+  if (threshold > 0 || call.options.has("extinction")) options.set("extinction", threshold);
+  Table none;
+  Reporter silent;
+  return invoke(call.registry, "convert", call.original, options, none, silent).model->model();
+}
+
+// The events of extinction follow the model's own. Without the plugin, or without a population,
+// there are none.
+Model with_optional_extinction(const Call& call, const Model& plain) {
+  try {
+    return with_threshold(call, threshold_placeholder);
+  } catch (const Error&) {
+    return plain;
+  }
+}
+
+void require_supported(const Call& call, const Model& model) {
+  if (model.states.empty()) throw Error("it has no state");
+  if (model.states.size() > most_states) {
+    throw Error(fmt::format("it has more than {} states", most_states));
+  }
+  const Method& method = call.registry.method(call.run.solve.method);
+  const std::string name = lower_case(method.name);
+  if (!method.adaptive && name != "euler" && name != "rk4") {
+    throw Error(fmt::format("it asks for the method {}", method.name));
+  }
+  for (const Event& event : model.events) {
+    const auto* when = std::get_if<Event::When>(&event.trigger);
+    if (when != nullptr && (when->persistent || when->values_at_trigger) &&
+        model.events.size() > 1) {
+      throw Error("its events follow SBML's rules for coinciding");
+    }
+  }
+}
+
+// The page's method is Dormand and Prince's, so the engine's own tells how it would fare.
+void require_tractable(const Call& call) {
+  RunOptions trial = call.run;
+  trial.output = {.points = 2};
+  const Solution asked = solve(call.system, call.registry, trial);
+  if (!asked.status.ok()) throw Error("its run fails: " + asked.status.message);
+  if (!call.registry.method(trial.solve.method).adaptive) return;
+  trial.solve.method = "RK45";
+  trial.solve.budget = most_explicit_steps;
+  if (solve(call.system, call.registry, trial).status.ok()) return;
+  const bool stiff = std::ranges::any_of(asked.stats.methods, &Method::stiff);
+  throw Error(stiff ? "it is stiff" : "its run takes too many steps");
+}
+
+// Nodes whose value jumps where the rates or an event's condition do.
+std::vector<Expr> switches_of(Model& model) {
+  std::vector<Expr> roots = model.rates();
+  for (const Event& event : model.events) {
+    const auto* when = std::get_if<Event::When>(&event.trigger);
+    if (when != nullptr) roots.push_back(when->condition);
+  }
+  Graph& graph = model.graph;
+  std::vector<Expr> switches;
+  for (const Expr node : graph.reachable(roots)) {
+    const Op op = graph.op(node);
+    if (op == Op::sign || op == Op::floor || op == Op::ceil ||
+        (op >= Op::less && op <= Op::greater_equal)) {
+      switches.push_back(node);
+    } else if (op == Op::mod || op == Op::equal) {
+      const Expr a = graph.operand(node, 0);
+      const Expr b = graph.operand(node, 1);
+      switches.push_back(op == Op::equal ? graph.apply(Op::less, a, b)
+                                         : graph.apply(Op::floor, graph.apply(Op::divide, a, b)));
+    }
+  }
+  return switches;
+}
+
+std::string event_script(const Model& model, const Event& event, bool optional) {
+  Value data = Value::Object{{"label", event.logged ? describe(model, event) : ""},
+                             {"stop", event.stop},
+                             {"optional", optional}};
+  std::vector<Expr> trigger;
+  if (const auto* when = std::get_if<Event::When>(&event.trigger)) {
+    if (model.graph.op(when->condition) == Op::equal) throw Error("an event waits for an equality");
+    data.set("kind", "when").set("atStart", when->at_start);
+    trigger = {when->condition};
+  } else if (const auto* every = std::get_if<Event::Every>(&event.trigger)) {
+    data.set("kind", "every");
+    trigger = {every->period};
+    if (every->first) trigger.push_back(*every->first);
+  } else {
+    data.set("kind", "at");
+    trigger = std::get<Event::At>(event.trigger).times;
+  }
+  Value::List targets;
+  std::vector<Expr> values;
+  for (const Event::Action& action : event.actions) {
+    const bool is_state = model.graph.op(action.target) == Op::state;
+    targets.emplace_back(model.graph.index(action.target) +
+                         (is_state ? model.parameters.size() : 0));
+    values.push_back(action.value);
+  }
+  data.set("targets", std::move(targets));
+  return fmt::format("{{...{},\ntrigger: {},\nvalues: {}}},\n", to_json(data),
+                     to_javascript(model.graph, trigger), to_javascript(model.graph, values));
+}
+
+std::string formulas_script(Model& model, const std::vector<bool>& populations,
+                            const std::vector<std::string>& columns) {
+  Graph& graph = model.graph;
+  const std::size_t size = model.states.size();
+  std::vector<Expr> parameters;
+  for (const Parameter& parameter : model.parameters) parameters.push_back(parameter.value);
+  std::vector<Expr> starts;
+  std::vector<Expr> growth = model.rates();
+  const std::vector<std::optional<Expr>> relative = relative_rates(model, graph);
+  for (std::size_t i = 0; i < size; ++i) {
+    starts.push_back(model.states[i].start);
+    if (populations[i]) growth[i] = *relative[i];
+  }
+  std::vector<Expr> slopes(size * size);
+  for (const JacobianEntry& entry : jacobian(graph, model.rates())) {
+    slopes[entry.row * size + entry.column] = entry.value;
+  }
+  std::vector<Expr> shown;
+  shown.reserve(columns.size());
+  for (const std::string& name : columns) shown.push_back(expression_named(model, graph, name));
+  const std::vector<std::pair<const char*, std::vector<Expr>>> formulas{
+      {"parameters", parameters},
+      {"starts", starts},
+      {"rates", model.rates()},
+      {"growth", growth},
+      {"jacobian", slopes},
+      {"values", shown},
+      {"switches", switches_of(model)}};
+  std::string script;
+  for (const auto& [name, roots] : formulas) {
+    script += fmt::format("{}: {},\n", name, to_javascript(graph, roots));
+  }
+  return script;
+}
+
+std::vector<std::string> columns_of(const Call& call, const Model& model) {
+  std::vector<std::string> columns = call.run.output.columns;
+  if (!columns.empty()) return columns;
+  for (const State& state : model.states) columns.push_back(state.name);
+  columns.insert(columns.end(), model.outputs.begin(), model.outputs.end());
+  return columns;
+}
+
+std::string model_script(const Call& call) {
+  Model plain = with_threshold(call, 0);
+  require_supported(call, plain);
+  Model model = with_optional_extinction(call, plain);
+  const Inputs inputs = resolve(model, call.run.set, call.run.solve.from);
+  const std::vector<bool> populations =
+      find_populations(model, {call.run.solve.from, inputs.start, inputs.parameters});
+  const std::vector<std::string> columns = columns_of(call, model);
+  std::string script = formulas_script(model, populations, columns) + "events: [\n";
+  for (std::size_t i = 0; i < model.events.size(); ++i) {
+    script += event_script(model, model.events[i], i >= plain.events.size());
+  }
+  require_tractable(call);
+
+  Value::List set;
+  for (const auto& [name, value] : call.run.set) set.emplace_back(Value::List{name, value});
+  plain.defaults = {};
+  const Value data =
+      Value::Object{{"description", describe_model(model, run_options_of(call.options))},
+                    {"inputs", describe_inputs(model)},
+                    {"set", std::move(set)},
+                    {"columns", columns},
+                    {"populations", Value::List(populations.begin(), populations.end())},
+                    {"autonomous", !contains(model.graph, model.rates(), Op::time)},
+                    {"text", to_model_text(plain)}};
+  return fmt::format("{{...{},\n{}]}}", to_json(data), script);
+}
+
+}  // namespace
+
+std::string standalone_page(const Call& call) {
+  [[maybe_unused]] const Inputs checked =
+      resolve(call.system->model(), call.run.set, call.run.solve.from);
+  try {
+    return page("standalone.js", "startStandalone(" + model_script(call) + ");");
+  } catch (const Error& error) {
+    throw Error(fmt::format("a page without a server cannot run '{}': {}",
+                            call.system->model().name, error.diagnostics().front().message),
+                {}, "'lotka explore' runs it with the whole engine");
+  }
+}
+
+}  // namespace lotka::explore

@@ -1,0 +1,180 @@
+// A panel as SVG, at the size that the page has room for.
+
+import { shape } from "./dom.js";
+import { contentsOf, EVENT_PEN, Frame, INK, markerOf, penOf } from "./marks.js";
+import { rounded, Scale } from "./scale.js";
+
+/** @import {Curve, Panel} from "./types.js" */
+
+const FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif";
+const LEGEND_ROW = 17;
+const MOST_LEGEND_ROWS = 3;
+const BELOW_FRAME = 38;
+const RIGHT_OF_FRAME = 18;
+const ruler = document.createElement("canvas").getContext("2d");
+if (ruler) ruler.font = `12px ${FONT}`;
+
+/** @param {string} text */
+function widthOf(text) {
+  return ruler?.measureText(text).width ?? 7 * text.length;
+}
+
+/**
+ * @param {string} text
+ * @param {number} room
+ */
+function fitted(text, room) {
+  if (widthOf(text) <= room) return text;
+  const letters = [...text].slice(0, 300);
+  while (letters.length > 0 && widthOf(`${letters.join("")}…`) > room) letters.pop();
+  return `${letters.join("")}…`;
+}
+
+/** @param {Curve} curve */
+function sampleOf(curve) {
+  return curve.line === "none"
+    ? markerOf(curve, 12, 0)
+    : shape("path", { d: "M0 0h16", ...penOf(curve) });
+}
+
+/**
+ * @param {Panel} panel
+ * @param {number} width
+ */
+function legendOf(panel, width) {
+  /** @type {Map<string, () => SVGElement>} */
+  const samples = new Map();
+  for (const curve of panel.curves) samples.set(curve.label, () => sampleOf(curve));
+  for (const mark of panel.marks)
+    samples.set(mark.label, () => shape("path", { d: "M12-7v14", ...EVENT_PEN }));
+  samples.delete("");
+  const group = shape("g");
+  let [x, row] = [0, 0];
+  for (const [label, sample] of samples) {
+    const text = fitted(label, width - 36);
+    const length = 21 + widthOf(text);
+    const overflows = x + length > width - 14;
+    if (overflows && row + 1 === MOST_LEGEND_ROWS) {
+      group.append(shape("text", { x: x - 8, y: row * LEGEND_ROW + 12 }, "…"));
+      break;
+    }
+    if (overflows && x > 0) [x, row] = [0, row + 1];
+    group.append(
+      shape(
+        "g",
+        { transform: `translate(${x} ${row * LEGEND_ROW + 8})` },
+        sample(),
+        shape("text", { x: 21, y: 4 }, text),
+      ),
+    );
+    x += length + 12;
+  }
+  return { group, height: (row + 1) * LEGEND_ROW + 6 };
+}
+
+/**
+ * @param {Panel} panel
+ * @param {Frame} frame
+ * @param {number[]} yTicks
+ * @param {number} left
+ */
+function axesOf(panel, frame, yTicks, left) {
+  const { width, height } = frame;
+  const widest = Math.max(...frame.x.ticks(8).map((tick) => widthOf(rounded(tick, 14))));
+  const xTicks = frame.x.ticks(Math.floor(width / Math.max(55, widest + 20)));
+  const xs = xTicks.map((tick) => frame.x.share(tick) * width);
+  const ys = yTicks.map((tick) => (1 - frame.y.share(tick)) * height);
+  const rules = xs.map((x) => `M${x} ${height}v4`).join("") + ys.map((y) => `M0 ${y}h-4`).join("");
+  return shape(
+    "g",
+    { "text-anchor": "middle" },
+    shape("path", { d: `M0 0H${width}V${height}H0z${rules}`, fill: "none", stroke: "#555555" }),
+    ...xTicks.map((tick, i) => {
+      const text = rounded(tick, 14);
+      const x = Math.min(xs[i], width + RIGHT_OF_FRAME - widthOf(text) / 2);
+      return shape("text", { x, y: height + 17 }, text);
+    }),
+    ...yTicks.map((tick, i) =>
+      shape("text", { x: -7, y: ys[i] + 4, "text-anchor": "end" }, rounded(tick, 14)),
+    ),
+    shape("text", { x: width / 2, y: height + 33 }, fitted(panel.x.label, width)),
+    shape(
+      "text",
+      { transform: `translate(${13 - left} ${height / 2}) rotate(-90)` },
+      fitted(panel.y.label, height),
+    ),
+  );
+}
+
+/**
+ * The picture, and where its frame lies in it.
+ * @param {Panel} panel
+ * @param {number} width
+ * @param {number} height
+ */
+export function chartOf(panel, width, height) {
+  const x = Scale.around(
+    panel.x,
+    panel.curves.map((curve) => curve.x),
+    0,
+  );
+  const y = Scale.around(
+    panel.y,
+    panel.curves.map((curve) => curve.y),
+    0.04,
+  );
+  const yTicks = y.ticks(Math.floor((height - 60) / 40));
+  const left = 26 + Math.max(24, ...yTicks.map((tick) => widthOf(rounded(tick, 14))));
+  const legend = legendOf(panel, width - left);
+  const top = legend.height;
+  const frame = new Frame(
+    x,
+    y,
+    Math.max(20, width - left - RIGHT_OF_FRAME),
+    height - top - BELOW_FRAME,
+  );
+  legend.group.setAttribute("transform", `translate(${left} 0)`);
+  const area = shape(
+    "g",
+    { transform: `translate(${left} ${top})` },
+    contentsOf(panel, frame),
+    axesOf(panel, frame, yTicks, left),
+  );
+  const style = { "font-family": FONT, "font-size": 12, fill: INK, "stroke-linejoin": "round" };
+  const svg = shape("svg", { width, height, ...style }, legend.group, area);
+  return { svg, area, frame, left, top };
+}
+
+/**
+ * An SVG file with the panels side by side.
+ * @param {string} title
+ * @param {Panel[]} panels
+ */
+export function pictureOf(title, panels) {
+  const [side, height, top] = [520, 400, 36];
+  const width = side * panels.length + 12;
+  const heading = {
+    x: 12,
+    y: 22,
+    "font-family": FONT,
+    "font-size": 15,
+    "font-weight": "bold",
+    fill: INK,
+  };
+  const svg = shape(
+    "svg",
+    { width, height: height + top, viewBox: `0 0 ${width} ${height + top}` },
+    shape("title", {}, title),
+    shape("rect", { width, height: height + top, fill: "#ffffff" }),
+    shape("text", heading, fitted(title, (width - 24) / 1.4)),
+    ...panels.map((panel, i) =>
+      shape(
+        "g",
+        { transform: `translate(${6 + i * side} ${top})` },
+        chartOf(panel, side, height - 6).svg,
+      ),
+    ),
+  );
+  // XML has no place for control characters, which the serializer lets through.
+  return `${new XMLSerializer().serializeToString(svg).replace(/\p{Cc}/gu, " ")}\n`;
+}

@@ -1,0 +1,81 @@
+// Building elements. Text goes in as text nodes only, so it can never become markup.
+
+/** @typedef {Record<string, string | number>} Attributes */
+
+/**
+ * @template {Element} T
+ * @param {T} node
+ * @param {Attributes} attributes
+ * @param {(Node | string)[]} children
+ */
+function furnish(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
+  node.append(...children);
+  return node;
+}
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Attributes} attributes
+ * @param {...(Node | string)} children
+ */
+export function element(tag, attributes = {}, ...children) {
+  return furnish(document.createElement(tag), attributes, children);
+}
+
+/**
+ * @template {keyof SVGElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Attributes} attributes
+ * @param {...(Node | string)} children
+ */
+export function shape(tag, attributes = {}, ...children) {
+  return furnish(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+/**
+ * @template {HTMLElement} T
+ * @param {string} id
+ * @param {new () => T} type
+ */
+export function byId(id, type) {
+  const found = document.getElementById(id);
+  if (!(found instanceof type)) throw new Error(`the page has no element '${id}'`);
+  return found;
+}
+
+/**
+ * Leaves an open list alone unless its choices have changed.
+ * @param {HTMLSelectElement} select
+ * @param {[value: string, text: string][]} choices
+ * @param {string} chosen
+ */
+export function offer(select, choices, chosen) {
+  const key = JSON.stringify(choices);
+  if (select.dataset.choices !== key) {
+    select.dataset.choices = key;
+    select.replaceChildren(...choices.map(([value, text]) => element("option", { value }, text)));
+  }
+  if (select.value !== chosen) select.value = chosen;
+}
+
+/**
+ * Shows a number in a box, unless the user is typing there.
+ * @param {HTMLInputElement} box
+ * @param {number | undefined} value
+ */
+export function showNumber(box, value) {
+  if (box === document.activeElement) return;
+  box.value = Number.isFinite(value) ? String(Number(value?.toPrecision(12))) : "";
+}
+
+/**
+ * @param {HTMLInputElement} box
+ * @param {(value: number) => void} take
+ */
+export function onNumber(box, take) {
+  box.addEventListener("input", () => {
+    if (Number.isFinite(box.valueAsNumber)) take(box.valueAsNumber);
+  });
+}

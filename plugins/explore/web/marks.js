@@ -1,0 +1,179 @@
+// The lines, arrows and markers within a chart's frame.
+
+import { shape } from "./dom.js";
+
+/** @import {Curve, Panel} from "./types.js" */
+/** @import {Scale} from "./scale.js" */
+
+// Okabe and Ito's colours, as in lotka's other pictures.
+const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#666666"];
+export const INK = "#222222";
+export const EVENT_PEN = { stroke: "#828282", "stroke-dasharray": "5 4", fill: "none" };
+const FAR = 1e5;
+
+/** Scales laid over a rectangle whose top left corner is the origin. */
+export class Frame {
+  /**
+   * @param {Scale} x
+   * @param {Scale} y
+   * @param {number} width
+   * @param {number} height
+   */
+  constructor(x, y, width, height) {
+    this.x = x;
+    this.y = y;
+    this.width = width;
+    this.height = height;
+  }
+
+  /**
+   * @param {number | null} x
+   * @param {number | null} y
+   */
+  place(x, y) {
+    return [this.x.share(x) * this.width, (1 - this.y.share(y)) * this.height];
+  }
+}
+
+/** @param {Curve} curve */
+function colourOf(curve) {
+  return curve.colour < 0 ? INK : PALETTE[curve.colour % PALETTE.length];
+}
+
+/** @param {Curve} curve */
+export function penOf(curve) {
+  const again = curve.colour >= PALETTE.length;
+  return {
+    fill: "none",
+    stroke: colourOf(curve),
+    "stroke-width": curve.line === "solid" ? 1.9 : 1.1,
+    "stroke-dasharray": again ? "6 4" : "none",
+  };
+}
+
+/**
+ * @param {Curve} curve
+ * @param {number} x
+ * @param {number} y
+ */
+export function markerOf(curve, x, y) {
+  /** @type {Record<string, string>} */
+  const outlines = {
+    dot: "M0-2a2 2 0 0 0 0 4a2 2 0 0 0 0-4",
+    disc: "M0-4a4 4 0 0 0 0 8a4 4 0 0 0 0-8",
+    half: "M0-4a4 4 0 0 0 0 8z",
+    cross: "M-4-4L4 4M-4 4L4-4",
+    diamond: "M0-5L5 0L0 5L-5 0z",
+  };
+  const colour = colourOf(curve);
+  const group = shape("g", {
+    transform: `translate(${x} ${y})`,
+    stroke: colour,
+    "stroke-width": 1.4,
+  });
+  if (curve.marker === "ring" || curve.marker === "half") {
+    group.append(shape("path", { d: outlines.disc, fill: "#ffffff" }));
+  }
+  group.append(shape("path", { d: outlines[curve.marker] ?? "", fill: colour }));
+  return group;
+}
+
+/**
+ * @param {number[]} at
+ * @param {number} dx
+ * @param {number} dy
+ * @param {number} size
+ */
+function arrowHead([x, y], dx, dy, size) {
+  const unit = size / Math.hypot(dx, dy);
+  const corners = [
+    [0.55, 0],
+    [-0.45, 0.4],
+    [-0.25, 0],
+    [-0.45, -0.4],
+  ].map(([ahead, aside]) =>
+    [x + unit * (ahead * dx - aside * dy), y + unit * (ahead * dy + aside * dx)].map((v) =>
+      v.toFixed(1),
+    ),
+  );
+  return `M${corners.join(" ")}z`;
+}
+
+/**
+ * @param {Curve} curve
+ * @param {Frame} frame
+ */
+function lineOf(curve, frame) {
+  let path = "";
+  /** @type {number[][]} */
+  const arrows = [];
+  let last = [NaN, NaN];
+  let untilArrow = 50;
+  curve.x.forEach((value, i) => {
+    const at = frame.place(value, curve.y[i]);
+    if (!(Math.abs(at[0]) + Math.abs(at[1]) < FAR)) {
+      last = [NaN, NaN];
+      return;
+    }
+    const [dx, dy] = [at[0] - last[0], at[1] - last[1]];
+    const length = Math.sqrt(dx * dx + dy * dy);
+    if (length < 0.4) return;
+    path += `${Number.isNaN(length) ? "M" : " "}${Math.round(at[0] * 10) / 10},${Math.round(at[1] * 10) / 10}`;
+    last = at;
+    untilArrow -= length || 0;
+    if (!curve.arrows || untilArrow > 0 || arrows.length >= 5) return;
+    untilArrow = 150;
+    if (arrows.every(([x, y]) => Math.hypot(x - at[0], y - at[1]) > 80))
+      arrows.push([...at, dx, dy]);
+  });
+  const heads = arrows.map(([x, y, dx, dy]) => arrowHead([x, y], dx, dy, 10)).join("");
+  const line = shape("path", { d: path, class: curve.arrows ? "orbit" : "line", ...penOf(curve) });
+  return heads ? [line, shape("path", { d: heads, fill: colourOf(curve) })] : [line];
+}
+
+/**
+ * @param {Panel} panel
+ * @param {Frame} frame
+ */
+function fieldOf(panel, frame) {
+  let path = "";
+  for (const [x, y, rateX, rateY] of panel.field) {
+    const dx = (frame.width * rateX) / (frame.x.log ? x : 1) / frame.x.length;
+    const dy = (-frame.height * rateY) / (frame.y.log ? y : 1) / frame.y.length;
+    const reach = Math.min(4.5, frame.width / 80) / Math.hypot(dx, dy);
+    if (!(reach > 0 && reach < Infinity)) continue;
+    const [left, top] = frame.place(x, y);
+    const ends = [-reach, reach].map((along) => [left + along * dx, top + along * dy]);
+    path += `M${ends
+      .flat()
+      .map((v) => v.toFixed(1))
+      .join(" ")}${arrowHead(ends[1], dx, dy, 3.2)}`;
+  }
+  return shape("path", { d: path, stroke: "#bdbdbd", fill: "#bdbdbd", "stroke-width": 0.8 });
+}
+
+/**
+ * An inner SVG element, which clips what it holds to the frame.
+ * @param {Panel} panel
+ * @param {Frame} frame
+ */
+export function contentsOf(panel, frame) {
+  const length = panel.marks.length > 40 ? 7 : frame.height;
+  const events = panel.marks.map(({ x }) => `M${frame.place(x, 1)[0].toFixed(1)} 0v${length}`);
+  const markers = panel.curves
+    .filter((curve) => curve.marker !== "none")
+    .flatMap((curve) => {
+      const [x, y] = frame.place(curve.x[0], curve.y[0]);
+      return Number.isFinite(x + y) ? [markerOf(curve, x, y)] : [];
+    });
+  return shape(
+    "svg",
+    { width: frame.width, height: frame.height },
+    fieldOf(panel, frame),
+    shape("path", { d: events.join(""), ...EVENT_PEN }),
+    ...panel.curves
+      .filter((curve) => curve.line !== "none")
+      .flatMap((curve) => lineOf(curve, frame)),
+    ...markers,
+  );
+}

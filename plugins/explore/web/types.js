@@ -1,0 +1,142 @@
+// The shapes that the page and its two engines share. In JSON, null stands for NaN and infinities.
+
+/**
+ * What the user has chosen. Null leaves a choice to the model.
+ * @typedef {object} Settings
+ * @property {string} model A shipped model's name, or "" for the one that lotka was started with.
+ * @property {string | null} text The edited model text.
+ * @property {[string, number][]} set
+ * @property {number | null} to
+ * @property {string | null} unit
+ * @property {string | null} time_scale
+ * @property {string | null} method
+ * @property {number | null} step
+ * @property {number | null} extinction The threshold; 0 is off.
+ * @property {boolean} log
+ * @property {boolean} guides Nullclines and the direction field.
+ * @property {string[]} axes Of the phase plane: two states, or none.
+ * @property {[number, number][]} orbits Further starts in the phase plane.
+ */
+
+/** @typedef {{label: string, log: boolean, limits?: number[]}} Axis */
+
+/**
+ * @typedef {object} Curve
+ * @property {string} label
+ * @property {(number | null)[]} x
+ * @property {(number | null)[]} y
+ * @property {string} line "none", "solid", or "dashed" for a guide.
+ * @property {string} marker
+ * @property {number} colour An index into the palette, or -1 for black.
+ * @property {boolean} arrows
+ */
+
+/**
+ * @typedef {object} Panel
+ * @property {Axis} x
+ * @property {Axis} y
+ * @property {Curve[]} curves
+ * @property {{x: number, label: string}[]} marks
+ * @property {number[][]} field Each is x, y, dx, dy.
+ */
+
+/**
+ * @typedef {object} Input
+ * @property {string} name
+ * @property {string} label
+ * @property {"parameter" | "size" | "start"} kind
+ * @property {number | null} low
+ * @property {number | null} high
+ * @property {number} usual Its value if nothing is set.
+ * @property {number} [value] Absent if a setting was refused.
+ */
+
+/**
+ * The options of the model's run.
+ * @typedef {object} Defaults
+ * @property {number} to
+ * @property {string} method
+ * @property {number} [from]
+ * @property {number} [step]
+ * @property {string} [unit]
+ * @property {number} [extinction]
+ * @property {number} [discard]
+ * @property {number} [points]
+ * @property {number} [every]
+ * @property {number[]} [times]
+ * @property {number} [max_step]
+ */
+
+/** @typedef {{name: string, title: string, states: string[], defaults: Defaults}} Description */
+/** @typedef {{state: Record<string, number>, eigenvalues: number[][], kind: string}} Equilibrium */
+/** @typedef {{line: number, column: number, length: number}} Place */
+/** @typedef {{severity: string, message: string, hint: string, place?: Place}} Problem */
+
+/**
+ * An engine's answer. It ends where a mistake stopped the work.
+ * @typedef {object} View
+ * @property {Problem[]} problems
+ * @property {string} [source] The model's text before any edit.
+ * @property {Description} [model]
+ * @property {Input[]} [inputs]
+ * @property {Record<string, number | null>} [rates]
+ * @property {Record<string, number | null>} [final]
+ * @property {Panel} [time]
+ * @property {Panel} [phase]
+ * @property {Equilibrium[] | null} [equilibria]
+ */
+
+/**
+ * @typedef {object} Catalogue
+ * @property {string} home The name of the model that the page opens with.
+ * @property {string[]} models
+ * @property {{name: string, adaptive: boolean}[]} methods
+ * @property {[string, number][]} set
+ */
+
+/**
+ * The two that give files reject with an Error that says why there is none.
+ * @typedef {object} Engine
+ * @property {Catalogue} catalogue
+ * @property {boolean} edits
+ * @property {boolean} extinction
+ * @property {(settings: Settings) => Promise<View>} view
+ * @property {(settings: Settings) => Promise<string>} table
+ * @property {(settings: Settings) => Promise<string>} modelFile
+ */
+
+/** @typedef {(t: number, x: number[], p: number[], threshold: number) => number[]} Formula */
+
+/**
+ * @typedef {object} ModelEvent
+ * @property {"when" | "at" | "every"} kind
+ * @property {Formula} trigger The condition; the times; or the period and perhaps the first time.
+ * @property {boolean} [atStart]
+ * @property {number[]} targets Indices into the inputs.
+ * @property {Formula} values
+ * @property {boolean} stop
+ * @property {boolean} optional It counts only while extinction is on.
+ * @property {string} label Empty if it is not logged.
+ */
+
+/**
+ * A model printed as JavaScript.
+ * @typedef {object} Model
+ * @property {Description} description
+ * @property {Omit<Input, "usual">[]} inputs The parameters, then the start values.
+ * @property {[string, number][]} set
+ * @property {string[]} columns
+ * @property {boolean[]} populations
+ * @property {boolean} autonomous
+ * @property {string} text Without its `run` line.
+ * @property {Formula} parameters
+ * @property {Formula} starts
+ * @property {Formula} rates
+ * @property {Formula} growth The rates, but those of populations divided by their state.
+ * @property {Formula} jacobian By rows.
+ * @property {Formula} values Of the columns.
+ * @property {Formula} switches Values that jump where a rate or an event's condition does.
+ * @property {ModelEvent[]} events
+ */
+
+export {};

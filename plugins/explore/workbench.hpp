@@ -1,0 +1,52 @@
+// Answers the page's requests by calling commands.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "confined_library.hpp"
+#include "job.hpp"
+#include "lotka/registry.hpp"
+
+namespace lotka::explore {
+
+/// A request holds the page's `Settings`, so no answer depends on an earlier one. A mistake in it
+/// is part of the answer. One thread at a time may use a workbench.
+class Workbench {
+ public:
+  explicit Workbench(const Call& call);
+
+  /// The models and methods to choose from, and the values that the command line set.
+  [[nodiscard]] Value catalogue() const;
+  /// The `View` that the page shows.
+  [[nodiscard]] Value view(const Value& request);
+  /// `text` is the run as CSV.
+  [[nodiscard]] Value table(const Value& request);
+  /// `text` is the model with the settings written in.
+  [[nodiscard]] Value model_file(const Value& request);
+
+ private:
+  struct Document {
+    std::string name;
+    std::string text;
+    std::string folder;
+    std::shared_ptr<const System> system;
+  };
+
+  [[nodiscard]] Document document_of(std::shared_ptr<const System> system,
+                                     const std::string& path) const;
+  const Document& original(const std::string& name);
+  std::shared_ptr<const System> edited(const Document& document, const std::string& text);
+  Value answer(const Value& request, void (Job::*work)());
+
+  const Call& call_;
+  Value shipped_;
+  Document home_;
+  ConfinedLibrary library_;
+  std::map<std::string, Document> opened_;
+  std::optional<Document> last_edit_;
+};
+
+}  // namespace lotka::explore
