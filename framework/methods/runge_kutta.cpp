@@ -253,17 +253,29 @@ class RungeKutta final : public Stepper {
   bool has_dense_ = false;
 };
 
+struct Maker {
+  std::shared_ptr<const Scheme> scheme;
+  std::string key;
+
+  std::unique_ptr<Stepper> operator()(const Problem& problem) const {
+    const auto& fused = problem.system->cached(key, [&] { return fuse(*scheme, *problem.system); });
+    return std::make_unique<RungeKutta>(scheme, fused, problem);
+  }
+};
+
 }  // namespace
 
 Method method_of(const Scheme& scheme, std::string summary) {
   // A script may register another tableau under a name that a system has compiled already.
   static std::atomic<int> serial;
-  const std::string key = "Runge–Kutta step " + std::to_string(++serial);
-  const auto make = [shared = std::make_shared<const Scheme>(scheme), key](const Problem& problem) {
-    const auto& fused = problem.system->cached(key, [&] { return fuse(*shared, *problem.system); });
-    return std::make_unique<RungeKutta>(shared, fused, problem);
-  };
-  return {scheme.name, std::move(summary), scheme.order, scheme.adaptive(), false, make};
+  const Maker maker{std::make_shared<const Scheme>(scheme),
+                    "Runge–Kutta step " + std::to_string(++serial)};
+  return {scheme.name, std::move(summary), scheme.order, scheme.adaptive(), false, maker};
+}
+
+const Scheme* scheme_in(const Method& method) {
+  const auto* maker = method.make.target<Maker>();
+  return maker != nullptr ? maker->scheme.get() : nullptr;
 }
 
 }  // namespace lotka

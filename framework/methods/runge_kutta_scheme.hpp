@@ -37,6 +37,8 @@ struct Scheme {
 /// The tableau must be well formed.
 [[nodiscard]] Scheme scheme_of(const Tableau& tableau);
 [[nodiscard]] Method method_of(const Scheme& scheme, std::string summary);
+/// Null for a method of another family.
+[[nodiscard]] const Scheme* scheme_in(const Method& method);
 
 [[nodiscard]] const Scheme& bogacki_shampine();
 [[nodiscard]] const Scheme& dormand_prince_5();

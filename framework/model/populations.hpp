@@ -18,6 +18,12 @@ class PopulationTest {
  public:
   explicit PopulationTest(const Model& model);
 
+  /// A copy of the model's, which holds `quotients()` too.
+  [[nodiscard]] const Graph& graph() const { return graph_; }
+  /// As from `relative_rates`.
+  [[nodiscard]] const std::vector<std::optional<Expr>>& quotients() const {
+    return relative_rates_;
+  }
   /// Whether the answer is the same at every point.
   [[nodiscard]] bool is_fixed() const { return doubtful_.empty(); }
   [[nodiscard]] std::vector<bool> operator()(const Point& point) const;

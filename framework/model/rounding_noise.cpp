@@ -1,0 +1,65 @@
+#include "model/rounding_noise.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lotka/term.hpp"
+#include "symbolic/derivatives.hpp"
+#include "symbolic/node_map.hpp"
+#include "symbolic/operations.hpp"
+
+namespace lotka {
+namespace {
+
+Expr product_of_magnitudes(Graph& graph, Expr product, std::span<const Expr> scales) {
+  const std::shared_ptr<const Matrix> matrix = graph.matrix_of(product);
+  const auto is_negative = [](double value) { return value < 0; };
+  if (std::none_of(matrix->values.begin(), matrix->values.end(), is_negative)) {
+    return graph.product(matrix, scales);
+  }
+  const auto magnitudes = std::make_shared<Matrix>(*matrix);
+  for (double& value : magnitudes->values) value = std::abs(value);
+  return graph.product(magnitudes, scales);
+}
+
+}  // namespace
+
+std::vector<Expr> rounding_scales(Graph& graph, std::span<const Expr> roots) {
+  return map_nodes(graph, roots, [&graph](Expr node, std::span<const Expr> scales) -> Expr {
+    const Op op = graph.op(node);
+    const bool varies =
+        op == Op::state || op == Op::time ||
+        std::any_of(scales.begin(), scales.end(), [](Expr s) { return s != Expr{}; });
+    if (!varies) return {};
+    if (op == Op::product) return product_of_magnitudes(graph, node, scales);
+    if (op == Op::row) return graph.row(scales[0], graph.index(node));
+    if (op == Op::select) return graph.apply(op, graph.operand(node, 0), scales[1], scales[2]);
+    Term scale = call(Op::abs, Term(graph, node));
+    if (op == Op::series || op == Op::digamma) return scale;
+    for (std::size_t k = 0; k < scales.size(); ++k) {
+      if (scales[k] == Expr{}) continue;
+      const Term slope = call(Op::abs, Term(graph, partial(graph, node, k)));
+      scale = scale + slope * Term(graph, scales[k]);
+    }
+    return scale;
+  });
+}
+
+std::vector<Expr> own_slopes(Graph& graph, std::span<const Expr> rates) {
+  const std::size_t most_visits = 1'000'000 + 20 * graph.size();
+  std::size_t visits = 0;
+  std::vector<Expr> slopes(rates.size());
+  for (std::size_t i = 0; i < rates.size() && visits < most_visits; ++i) {
+    const Expr own = graph.state(i);
+    const auto column_of = [&](Expr node) {
+      ++visits;
+      return node == own ? std::optional<std::size_t>(0) : std::nullopt;
+    };
+    for (const JacobianEntry& entry : sparse_derivatives(graph, rates.subspan(i, 1), column_of)) {
+      slopes[i] = entry.value;
+    }
+  }
+  return slopes;
+}
+
+}  // namespace lotka

@@ -1,0 +1,126 @@
+#include "solve/crossings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace lotka {
+namespace {
+
+/// A guard that is all rounding noise would be halved for ever.
+constexpr int most_halvings = 200;
+constexpr int deepest_halving = 45;
+
+}  // namespace
+
+CrossingSearch::CrossingSearch(Modes& modes, Integrator& integrator, std::size_t states)
+    : modes_(modes),
+      integrator_(integrator),
+      state_(states),
+      samples_((degree + 1) * modes.size()) {}
+
+bool CrossingSearch::probe(double time, std::size_t row) {
+  integrator_.state_at(time, state_);
+  modes_.evaluate(time, state_.data(), &samples_[row * modes_.size()]);
+  for (std::size_t k = 0; k < modes_.size(); ++k) {
+    if (modes_.is_crossed(k, sample(row, k))) return true;
+  }
+  return false;
+}
+
+bool CrossingSearch::may_hide_a_crossing(std::size_t guard) const {
+  Fit::Values values{};
+  for (std::size_t j = 0; j <= degree; ++j) values[j] = sample(j, guard);
+  const Fit::Values terms = Fit::get().fit(values);
+  double swing = std::abs(terms[1]) + 2 * Fit::doubt(terms);
+  double bend = 0;
+  for (std::size_t k = 2; k <= degree; ++k) {
+    swing += std::abs(terms[k]);
+    bend += static_cast<double>(k * k) * std::abs(terms[k]);
+  }
+  // The samples tell all about a guard that is monotonic, and nothing more about one that is NaN.
+  if (!(bend > std::abs(terms[1]))) return false;
+  const bool is_noise = swing < 1e-14 * std::abs(terms[0]);
+  return !is_noise && modes_.margin(guard, terms[0]) <= swing;
+}
+
+std::optional<CrossingSearch::Bracket> CrossingSearch::search(double begin, double end, int depth) {
+  const Fit& fit = Fit::get();
+  std::optional<Bracket> seen;
+  probe(begin, 0);
+  for (std::size_t j = 1; j <= degree; ++j) {
+    if (probe(fit.point(begin, end, j), j) && !seen) {
+      seen = Bracket{fit.point(begin, end, j - 1), fit.point(begin, end, j)};
+    }
+  }
+  const bool may_halve = halvings_left_ > 0 && depth < deepest_halving &&
+                         std::abs(end - begin) > 1e-13 * std::abs(end);
+  bool is_unclear = false;
+  for (std::size_t k = 0; may_halve && !is_unclear && k < modes_.size(); ++k) {
+    is_unclear = may_hide_a_crossing(k);
+  }
+  if (!is_unclear) return seen;
+  --halvings_left_;
+  if (seen) end = seen->outside;
+  const double middle = begin + (end - begin) / 2;
+  if (const std::optional<Bracket> first = search(begin, middle, depth + 1)) return first;
+  return search(middle, end, depth + 1);
+}
+
+/// The Illinois method on the guard that crosses first, and mostly bisection if that is slow.
+CrossingSearch::Bracket CrossingSearch::narrow(Bracket bracket, double resolution) {
+  constexpr std::size_t inside = 0;
+  constexpr std::size_t outside = 1;
+  constexpr std::size_t trial = 2;
+  const std::size_t count = modes_.size();
+  probe(bracket.inside, inside);
+  probe(bracket.outside, outside);
+  double lean = 1;
+  bool was_crossed = false;
+  for (int round = 1;; ++round) {
+    const double first = std::nextafter(bracket.inside, bracket.outside);
+    const double last = std::nextafter(bracket.outside, bracket.inside);
+    const double width = bracket.outside - bracket.inside;
+    if (first == bracket.outside || std::abs(width) <= resolution) return bracket;
+    double share = HUGE_VAL;
+    for (std::size_t k = 0; k < count; ++k) {
+      if (!modes_.is_crossed(k, sample(outside, k))) continue;
+      const double before = lean * modes_.margin(k, sample(inside, k));
+      share = std::min(share, before / (before - modes_.margin(k, sample(outside, k))));
+    }
+    if (!(share >= 0 && share <= 1) || (round > 12 && round % 3 != 0)) share = 0.5;
+    const double time =
+        std::clamp(bracket.inside + share * width, std::min(first, last), std::max(first, last));
+    const bool is_crossed = probe(time, trial);
+    (is_crossed ? bracket.outside : bracket.inside) = time;
+    std::copy_n(&samples_[trial * count], count,
+                &samples_[(is_crossed ? outside : inside) * count]);
+    // The end that stays put twice running counts for half.
+    lean = is_crossed != was_crossed || round == 1 ? 1 : lean * (is_crossed ? 0.5 : 2);
+    was_crossed = is_crossed;
+  }
+}
+
+std::optional<Crossing> CrossingSearch::first_in(double begin, double end, const Course& course) {
+  halvings_left_ = most_halvings;
+  const std::optional<Bracket> found = search(begin, end, 0);
+  if (!found) return std::nullopt;
+  const Bracket bracket = narrow(*found, 1e-18 * std::abs(end - begin));
+  // Crossings that differ only by rounding are one.
+  const double past =
+      course.earlier(bracket.outside + course.direction() * course.rounding(bracket.outside), end);
+  probe(bracket.inside, 0);
+  probe(bracket.outside, 1);
+  probe(past, 2);
+  bool by_time_alone = true;
+  bool is_on_edge = false;
+  for (std::size_t k = 0; k < modes_.size(); ++k) {
+    if (!modes_.is_crossed(k, sample(2, k))) continue;
+    by_time_alone &= modes_.guard(k).time_only;
+    is_on_edge |= modes_.margin(k, sample(0, k)) == 0;
+  }
+  if (!course.before(past, end)) return Crossing{end, end};
+  if (by_time_alone) return Crossing{is_on_edge ? bracket.inside : bracket.outside, past};
+  return Crossing{past, past};
+}
+
+}  // namespace lotka

@@ -1,0 +1,30 @@
+// Telling why a run failed, in the user's own words.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+
+#include "lotka/solver.hpp"
+#include "solve/time_grid.hpp"
+
+namespace lotka {
+
+/// A state or a rate that is not finite at `point`, if there is one.
+[[nodiscard]] std::optional<Status> find_non_finite(const Model& model, const Point& point);
+/// A state that is at its highest and doubles in no time, if there is one.
+[[nodiscard]] std::optional<Status> find_blow_up(const Model& model, const Point& point,
+                                                 const Course& course,
+                                                 const std::function<double(std::size_t)>& peak);
+/// Why a method could not leave `point`; `step` is a fixed-step method's.
+[[nodiscard]] Status explain_stall(const Model& model, const Point& point, const Course& course,
+                                   const Method& method, std::optional<double> step);
+
+[[nodiscard]] Status explain_pile_up(const Model& model, std::size_t event, double time);
+[[nodiscard]] Status explain_bad_action(const Model& model, std::size_t event, const Point& point);
+/// `origin` is the switch's node.
+[[nodiscard]] Status explain_chatter(const Model& model, Expr origin, double time);
+[[nodiscard]] Status explain_spent_budget(const Model& model, const Point& point,
+                                          const Method& method, std::size_t budget);
+
+}  // namespace lotka

@@ -1,0 +1,244 @@
+#include "solve/driver.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "lotka/text.hpp"
+#include "solve/diagnosis.hpp"
+
+namespace lotka {
+namespace {
+
+constexpr double default_budget = 2e7;
+constexpr double most_fixed_steps = 1e10;
+/// So many crossings or recoveries in a row, each after next to no time, will never end.
+constexpr int most_hasty_crossings = 60;
+constexpr int most_hasty_recoveries = 20;
+
+Instant blank_instant(const Plan& plan) {
+  const std::size_t size = plan.original().size();
+  return {0, std::vector<double>(size), std::vector<double>(plan.parameter_count()),
+          plan.first_mode(), std::vector<double>(size, 1.0)};
+}
+
+/// Steps that the user's own options call for do not count against the default.
+std::size_t budget_for(const SolveOptions& options, const Method& method, const Course& course) {
+  if (options.budget) return *options.budget;
+  const std::optional<double>& longest = method.adaptive ? options.max_step : options.step;
+  const double planned = longest ? course.length() / *longest : 0;
+  if (planned > most_fixed_steps) {
+    throw Error(fmt::format("a step of {} would take {} steps", format_number(*longest),
+                            format_number(planned, 2)),
+                {}, "lengthen it, or give a 'budget' that large");
+  }
+  return static_cast<std::size_t>(default_budget + planned);
+}
+
+}  // namespace
+
+Solver::Driver::Driver(std::shared_ptr<const System> system, const Toolbox& toolbox,
+                       const Method& method, SolveOptions options)
+    : system_(std::move(system)),
+      model_(system_->model()),
+      method_(method),
+      options_(std::move(options)),
+      plan_(Plan::of(*system_, method.adaptive)),
+      now_(blank_instant(plan_)),
+      integrator_(plan_, toolbox, method, options_, now_, stats_),
+      timetable_(plan_),
+      modes_(plan_, now_),
+      crossings_(modes_, integrator_, system_->size()),
+      events_(plan_, now_, modes_, stats_),
+      // A step of a large model takes long enough to be worth a look at the user.
+      check_interval_(system_->size() > 50 ? 1 : 256) {
+  stats_.backend = system_->backend();
+}
+
+const Status& Solver::Driver::run(const Inputs& inputs, const Course& course,
+                                  std::span<Observer* const> observers) {
+  course_ = course;
+  observers_ = observers;
+  bool is_running = start(inputs);
+  while (is_running && shown_to_ != course_.to) is_running = advance();
+  if (is_running) status_.time = course_.to;
+  integrator_.finish_run();
+  for (Observer* observer : observers_) observer->finish(point(), status_);
+  return status_;
+}
+
+bool Solver::Driver::start(const Inputs& inputs) {
+  if (status_.cause != Status::Cause::done) status_ = {};
+  now_.time = shown_from_ = shown_to_ = course_.from;
+  std::copy(inputs.start.begin(), inputs.start.end(), now_.state.begin());
+  std::copy(inputs.parameters.begin(), inputs.parameters.end(), now_.parameters.begin());
+  budget_ = budget_for(options_, method_, course_);
+  steps_ = 0;
+  next_check_ = std::min(budget_, check_interval_);
+  last_crossing_ = last_recovery_ = NAN;
+  hasty_crossings_ = hasty_recoveries_ = 0;
+  timetable_.begin_run(course_, point());
+  integrator_.begin_run(course_);
+  modes_.begin_run(course_);
+  events_.begin_run(inputs);
+  for (Observer* observer : observers_) observer->start(point());
+  needs_restart_ = true;
+  timetable_.pass(now_.time, events_.due());
+  return settle(now_.time) && restart();
+}
+
+bool Solver::Driver::advance() {
+  const double stop = timetable_.next_stop();
+  if (!course_.before(shown_to_, stop)) return arrive(stop, stop);
+  if (needs_restart_ && !restart()) return false;
+  if (steps_++ >= next_check_ && !check_budget()) return false;
+  return integrator_.step(stop) ? follow_step(stop) : recover(stop);
+}
+
+/// Shows the step to the observers, up to the first crossing that changes the run.
+bool Solver::Driver::follow_step(double stop) {
+  const double end = integrator_.end();
+  while (modes_.size() > 0 && shown_to_ != end) {
+    const std::optional<Crossing> crossing = crossings_.first_in(searched_to_, end, course_);
+    if (!crossing) break;
+    if (!show_until(crossing->time)) return false;
+    integrator_.move_to(crossing->time);
+    searched_to_ = crossing->past;
+    if (!course_.before(crossing->time, stop)) return arrive(stop, crossing->past);
+    if (!settle(crossing->past)) return false;
+    if (needs_restart_) return true;
+    if (steps_++ >= next_check_ && !check_budget()) return false;
+  }
+  if (!show_until(end)) return false;
+  searched_to_ = end;
+  if (course_.before(end, stop)) return true;
+  integrator_.move_to(end);
+  return arrive(stop, stop);
+}
+
+bool Solver::Driver::show_until(double time) {
+  shown_from_ = std::exchange(shown_to_, time);
+  bool goes_on = true;
+  for (Observer* observer : observers_) goes_on &= shown_from_ == time || observer->step(*this);
+  if (goes_on) return true;
+  integrator_.move_to(time);
+  return end_with({Status::Cause::stopped, time});
+}
+
+void Solver::Driver::state_at(double time, std::span<double> state) const {
+  integrator_.state_at(time, state);
+}
+
+/// At a time of the timetable, which `now_` has reached within rounding.
+bool Solver::Driver::arrive(double stop, double past) {
+  now_.time = shown_to_ = stop;
+  timetable_.pass(stop, events_.due());
+  needs_restart_ = true;
+  return settle(course_.earlier(past, stop) == past ? stop : past);
+}
+
+bool Solver::Driver::settle(double past) {
+  searched_to_ = past;
+  if (modes_.size() == 0 && model_.events.empty()) return true;
+  const Events::Aftermath aftermath = events_.settle(past, observers_);
+  if (aftermath.gave_nan) return end_with(explain_bad_action(model_, *aftermath.gave_nan, point()));
+  if (aftermath.stop) return end_with({Status::Cause::stopped, now_.time});
+  if (aftermath.piled_up) return end_with(explain_pile_up(model_, *aftermath.piled_up, now_.time));
+  const std::optional<std::size_t> flipped = modes_.take_change_in_rates();
+  if (!flipped && !aftermath.has_changed_values) return true;
+  needs_restart_ = true;
+  if (!is_chattering()) return true;
+  return end_with(aftermath.last_fired
+                      ? explain_pile_up(model_, *aftermath.last_fired, now_.time)
+                      : explain_chatter(model_, modes_.guard(*flipped).origin, now_.time));
+}
+
+bool Solver::Driver::is_chattering() {
+  const double step = std::abs(integrator_.end() - integrator_.begin());
+  const double gap = std::abs(now_.time - std::exchange(last_crossing_, now_.time));
+  const bool is_hasty = gap <= std::max(1e-9 * step, 1e-12 * std::abs(now_.time));
+  hasty_crossings_ = is_hasty ? hasty_crossings_ + 1 : 0;
+  return hasty_crossings_ > most_hasty_crossings + 2 * static_cast<int>(modes_.size());
+}
+
+bool Solver::Driver::restart() {
+  needs_restart_ = false;
+  return integrator_.restart() ||
+         end_with(explain_stall(model_, point(), course_, integrator_.method(), std::nullopt));
+}
+
+bool Solver::Driver::recover(double stop) {
+  integrator_.move_to(integrator_.end());
+  const auto peak = [this](std::size_t i) { return integrator_.peak(i); };
+  const std::optional<Status> blow_up = find_blow_up(model_, point(), course_, peak);
+  if (blow_up && method_.adaptive) return end_with(*blow_up);
+  const double gap = std::abs(now_.time - std::exchange(last_recovery_, now_.time));
+  hasty_recoveries_ = gap <= 1e-7 * std::abs(now_.time) ? hasty_recoveries_ + 1 : 0;
+  needs_restart_ = true;
+  if (method_.adaptive && hasty_recoveries_ < most_hasty_recoveries) {
+    if (hop_over_edge(stop)) return settle(now_.time);
+    if (integrator_.try_another_way()) return true;
+  }
+  return end_with(explain_stall(model_, point(), course_, integrator_.method(),
+                                method_.adaptive ? std::nullopt : options_.step));
+}
+
+/// Steps cannot cross an edge beyond which the held rates are NaN, as in sqrt(max(x, 0)), nor reach
+/// a 0 at which a state comes to rest, as in x' = -sqrt(x). A tiny Euler step can.
+bool Solver::Driver::hop_over_edge(double stop) {
+  Formula rates = system_->rates();
+  const double* parameters = now_.parameters.data();
+  const std::size_t size = now_.state.size();
+  std::vector<double> slope(size);
+  std::vector<double> slope_after(size);
+  std::vector<double> ahead(size);
+  std::vector<double> guards(modes_.size());
+  rates(now_.time, now_.state.data(), parameters, slope.data());
+  for (const double share : {1e-14, 1e-12, 1e-10}) {
+    const double length = share * std::max(std::abs(now_.time), 1e-3 * course_.length());
+    const double time = course_.earlier(now_.time + course_.direction() * length, stop);
+    for (std::size_t i = 0; i < size; ++i) ahead[i] = now_.state[i] + (time - now_.time) * slope[i];
+    bool has_crossed = false;
+    if (modes_.size() > 0) modes_.evaluate(time, ahead.data(), guards.data());
+    for (std::size_t k = 0; k < guards.size(); ++k) has_crossed |= modes_.is_crossed(k, guards[k]);
+    const auto passes_zero = [&](std::size_t i) {
+      return now_.state[i] != 0 &&
+             (ahead[i] == 0 || std::signbit(ahead[i]) != std::signbit(now_.state[i]));
+    };
+    std::vector<double> resting = ahead;
+    for (std::size_t i = 0; i < size; ++i) resting[i] = passes_zero(i) ? 0 : ahead[i];
+    rates(time, resting.data(), parameters, slope_after.data());
+    for (std::size_t i = 0; i < size; ++i) {
+      if (!passes_zero(i) || slope_after[i] != 0) continue;
+      ahead[i] = 0;
+      now_.factors[i] = 0;
+      has_crossed = true;
+    }
+    if (!has_crossed) continue;
+    now_.state = ahead;
+    now_.time = shown_to_ = time;
+    return true;
+  }
+  return false;
+}
+
+bool Solver::Driver::check_budget() {
+  next_check_ = std::min(budget_, next_check_ + check_interval_);
+  const bool is_spent = steps_ > budget_;
+  const double done = std::abs(shown_to_ - course_.from) / course_.length();
+  if (!is_spent && (!options_.keep_going || options_.keep_going(done))) return true;
+  integrator_.move_to(shown_to_);
+  if (is_spent)
+    return end_with(explain_spent_budget(model_, point(), integrator_.method(), budget_));
+  return end_with(
+      {Status::Cause::interrupted, shown_to_, "interrupted at t = " + format_number(shown_to_, 7)});
+}
+
+bool Solver::Driver::end_with(Status status) {
+  status_ = std::move(status);
+  return false;
+}
+
+}  // namespace lotka

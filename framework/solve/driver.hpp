@@ -1,0 +1,78 @@
+// The one driver: it owns events, budgets, stalls and stopping, for every method.
+#pragma once
+
+#include "lotka/solver.hpp"
+#include "solve/crossings.hpp"
+#include "solve/events.hpp"
+#include "solve/integrator.hpp"
+#include "solve/timetable.hpp"
+
+namespace lotka {
+
+/// It is also the step that its observers see.
+class Solver::Driver final : Step {
+ public:
+  Driver(std::shared_ptr<const System> system, const Toolbox& toolbox, const Method& method,
+         SolveOptions options);
+
+  const Status& run(const Inputs& inputs, const Course& course,
+                    std::span<Observer* const> observers);
+
+  [[nodiscard]] const SolveOptions& options() const { return options_; }
+  [[nodiscard]] Point point() const { return now_.point(); }
+  [[nodiscard]] const Stats& stats() const { return stats_; }
+
+ private:
+  [[nodiscard]] double begin() const override { return shown_from_; }
+  [[nodiscard]] double end() const override { return shown_to_; }
+  void state_at(double time, std::span<double> state) const override;
+  [[nodiscard]] std::span<const double> parameters() const override { return point().parameters; }
+
+  // Each of these gives false once the run has ended, with `status_` telling why.
+  bool start(const Inputs& inputs);
+  bool advance();
+  bool follow_step(double stop);
+  bool show_until(double time);
+  bool settle(double past);
+  bool arrive(double stop, double past);
+  bool restart();
+  bool recover(double stop);
+  bool check_budget();
+  bool end_with(Status status);
+
+  [[nodiscard]] bool hop_over_edge(double stop);
+  [[nodiscard]] bool is_chattering();
+
+  std::shared_ptr<const System> system_;
+  const Model& model_;
+  const Method& method_;
+  SolveOptions options_;
+  const Plan& plan_;
+  Instant now_;
+  Stats stats_;
+  Status status_;
+  /// Interpolating fills its caches.
+  mutable Integrator integrator_;
+  Timetable timetable_;
+  Modes modes_;
+  CrossingSearch crossings_;
+  Events events_;
+
+  Course course_;
+  std::span<Observer* const> observers_;
+  double shown_from_ = 0;
+  double shown_to_ = 0;
+  double searched_to_ = 0;  ///< for crossings
+  bool needs_restart_ = false;
+
+  std::size_t budget_ = 0;
+  std::size_t steps_ = 0;
+  std::size_t next_check_ = 0;
+  std::size_t check_interval_;
+  double last_crossing_ = 0;
+  int hasty_crossings_ = 0;
+  double last_recovery_ = 0;
+  int hasty_recoveries_ = 0;
+};
+
+}  // namespace lotka

@@ -1,0 +1,42 @@
+// The steppers that a solver has made, one for each form and method.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "lotka/solver.hpp"
+
+namespace lotka {
+
+struct Engine {
+  const Method* method = nullptr;  ///< null if no method fits
+  bool for_stiffness = false;
+  Problem problem;
+  std::unique_ptr<Stepper> stepper;
+  Formula rates;
+  /// The first step, as a share of the fastest time scale.
+  double first_step_share = 0;
+  Counters counted;  ///< the work that belongs to earlier runs
+};
+
+class Engines {
+ public:
+  /// `shared` lacks only the system. Throws Error if the method declines the model.
+  Engines(const Model& model, const Method& asked, const Problem& shared);
+
+  [[nodiscard]] bool is_automatic() const { return !asked_.make; }
+  /// The method asked for; under `auto`, the best of the kind, or null if there is none.
+  Engine* find(const System& form, bool for_stiffness);
+  /// Gives the work done since the last call.
+  Counters take_work();
+
+ private:
+  [[nodiscard]] const Method* choose(const System& form, bool for_stiffness) const;
+
+  const Model& model_;
+  const Method& asked_;
+  Problem shared_;
+  std::vector<std::unique_ptr<Engine>> engines_;
+};
+
+}  // namespace lotka

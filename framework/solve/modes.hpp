@@ -1,0 +1,49 @@
+// Keeping each switch's mode in step with its guard.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "solve/instant.hpp"
+#include "solve/plan.hpp"
+#include "solve/time_grid.hpp"
+
+namespace lotka {
+
+class Modes {
+ public:
+  /// The modes live among the parameters of `now`.
+  Modes(const Plan& plan, Instant& now);
+
+  [[nodiscard]] std::size_t size() const { return guards_.size(); }
+  [[nodiscard]] const Guard& guard(std::size_t k) const { return guards_[k]; }
+  [[nodiscard]] double mode(std::size_t k) const { return modes_[k]; }
+
+  void begin_run(const Course& course);
+  void evaluate(double time, const double* state, double* values);
+  /// Whether a guard's value calls for another mode.
+  [[nodiscard]] bool is_crossed(std::size_t k, double value) const;
+  /// How far a value is inside its mode; negative outside.
+  [[nodiscard]] double margin(std::size_t k, double value) const;
+
+  /// Sets every mode for the state of `now` at `time`. With `touching`, an equality that has been
+  /// crossed is set as holding instead; the result tells whether there was one.
+  bool refresh(double time, bool touching = false);
+  /// The last guard of the rates to have changed since the last call, if any.
+  std::optional<std::size_t> take_change_in_rates();
+
+ private:
+  [[nodiscard]] double mode_for(std::size_t k, double value) const;
+
+  const Plan& plan_;
+  const std::vector<Guard>& guards_;
+  Instant& now_;
+  std::span<double> modes_;
+  Formula formula_;
+  std::vector<double> values_;
+  Course course_;
+  std::optional<std::size_t> change_in_rates_;
+};
+
+}  // namespace lotka

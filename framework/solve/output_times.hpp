@@ -1,0 +1,38 @@
+// The times of a run's rows.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "lotka/solution.hpp"
+#include "solve/time_grid.hpp"
+
+namespace lotka {
+
+/// Gives them one by one, so that ten million take no memory.
+class OutputTimes {
+ public:
+  /// `step` is that of a fixed-step method. Throws Error for a bad option.
+  OutputTimes(const OutputOptions& options, const Course& course, std::optional<double> step);
+
+  [[nodiscard]] bool is_done() const { return index_ >= count_; }
+  [[nodiscard]] double next() const { return next_; }
+  void advance();
+  /// Where output begins.
+  [[nodiscard]] double begin() const { return begin_; }
+
+ private:
+  void use_list(std::vector<double> times);
+  void use_grid(double origin, double spacing);
+  [[nodiscard]] double at(double index) const;
+
+  Course course_;
+  double begin_;
+  std::vector<double> list_;
+  std::optional<TimeGrid> grid_;
+  double index_ = 0;
+  double count_ = 0;
+  double next_ = 0;
+};
+
+}  // namespace lotka

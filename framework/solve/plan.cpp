@@ -1,0 +1,90 @@
+#include "solve/plan.hpp"
+
+#include <algorithm>
+#include <string>
+
+#include "lotka/term.hpp"
+#include "model/expressions.hpp"
+
+namespace lotka {
+namespace {
+
+/// The rates see a population as no smaller than this, so that its ratios stay defined.
+constexpr double least_population = 1e-304;
+
+}  // namespace
+
+const Plan& Plan::of(const System& system, bool adaptive) {
+  return system.cached(adaptive ? "adaptive plan" : "fixed plan",
+                       [&] { return Plan(system, adaptive); });
+}
+
+Plan::Plan(const System& system, bool adaptive)
+    : original_(&system),
+      populations_(system.model()),
+      graph_(populations_.graph()),
+      is_adaptive_(adaptive),
+      is_forced_(contains(graph_, system.model().rates(), Op::time)) {
+  const Model& model = system.model();
+  std::vector<Expr> rates;
+  if (adaptive) {
+    rates = model.rates();
+    for (const std::optional<Expr>& rate : populations_.quotients())
+      rates.push_back(rate.value_or(Expr{}));
+  }
+  std::vector<Expr> conditions;
+  for (const Event& event : model.events) {
+    const auto* when = std::get_if<Event::When>(&event.trigger);
+    conditions.push_back(when != nullptr ? when->condition : Expr{});
+  }
+  frozen_ = freeze_switches(graph_, rates, conditions, first_mode());
+  if (std::any_of(guards().begin(), guards().end(), [](const Guard& g) { return g.in_rates; })) {
+    held_ = compile_form(graph_, std::span(frozen_.rates).first(system.size()));
+  }
+  for (const Expr node : graph_.reachable(all_expressions(model))) {
+    if (graph_.op(node) == Op::series) series_.push_back(graph_.series_of(node));
+  }
+}
+
+std::shared_ptr<const System> Plan::compile_form(Graph graph, std::span<const Expr> rates) const {
+  Model form;
+  form.graph = std::move(graph);
+  for (const Expr rate : rates)
+    form.states.push_back({"y" + std::to_string(form.states.size()), rate});
+  for (std::size_t k = 0; k < parameter_count(); ++k)
+    form.parameters.push_back({"p" + std::to_string(k)});
+  return System::compile(std::move(form), original_->backend());
+}
+
+Formula Plan::compiled(const std::string& key,
+                       const std::function<std::vector<Expr>(Graph&)>& roots) const {
+  return original_->cached((is_adaptive_ ? "adaptive " : "fixed ") + key, [&] {
+    Graph graph = graph_;
+    const std::vector<Expr> results = roots(graph);
+    return Formula(graph, results, original_->backend());
+  });
+}
+
+const System& Plan::logarithmic_form(const std::vector<bool>& is_population) const {
+  std::string key = "logarithms ";
+  for (const bool chosen : is_population) key += chosen ? '1' : '0';
+  return *original_->cached(key, [&] {
+    Graph graph = graph_;
+    const std::size_t size = is_population.size();
+    const auto sign_of = [&](std::size_t i) {
+      return Term(graph, graph.parameter(first_sign() + i));
+    };
+    std::vector<Expr> rates(size);
+    for (std::size_t i = 0; i < size; ++i) {
+      rates[i] = is_population[i] ? call(Op::select, sign_of(i), frozen_.rates[size + i], Expr{})
+                                  : frozen_.rates[i];
+    }
+    rates = substitute(graph, rates, graph, [&](Expr node) -> std::optional<Expr> {
+      if (graph.op(node) != Op::state || !is_population[graph.index(node)]) return std::nullopt;
+      return sign_of(graph.index(node)) * (call(Op::exp, Term(graph, node)) + least_population);
+    });
+    return compile_form(std::move(graph), rates);
+  });
+}
+
+}  // namespace lotka

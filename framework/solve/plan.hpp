@@ -1,0 +1,58 @@
+// What the driver reads from a model once, and shares between all runs of it.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "lotka/system.hpp"
+#include "model/populations.hpp"
+#include "model/switches.hpp"
+
+namespace lotka {
+
+/// Every form of a model takes one list of parameters: the user's, then a mode for each guard,
+/// then each state's sign for the logarithmic form.
+class Plan {
+ public:
+  /// A fixed-step method gets the rates as written, and only conditions are watched.
+  [[nodiscard]] static const Plan& of(const System& system, bool adaptive);
+  Plan(const System& system, bool adaptive);
+
+  [[nodiscard]] const System& original() const { return *original_; }
+  [[nodiscard]] const Graph& graph() const { return graph_; }
+  [[nodiscard]] const PopulationTest& populations() const { return populations_; }
+  [[nodiscard]] const std::vector<Guard>& guards() const { return frozen_.guards; }
+  /// One for each event, 0 for a timed one.
+  [[nodiscard]] const std::vector<Expr>& conditions() const { return frozen_.conditions; }
+  [[nodiscard]] const std::vector<std::shared_ptr<const Series>>& series() const { return series_; }
+  /// Whether a rate depends on `t`.
+  [[nodiscard]] bool is_forced() const { return is_forced_; }
+
+  [[nodiscard]] std::size_t first_mode() const { return original_->model().parameters.size(); }
+  [[nodiscard]] std::size_t first_sign() const { return first_mode() + guards().size(); }
+  [[nodiscard]] std::size_t parameter_count() const { return first_sign() + original_->size(); }
+
+  /// The user's variables, with the switches held.
+  [[nodiscard]] const System& plain_form() const { return held_ ? *held_ : *original_; }
+  /// The same with log|x| for each population x; one whose sign is 0 is held at 0.
+  [[nodiscard]] const System& logarithmic_form(const std::vector<bool>& is_population) const;
+
+  /// The expressions that `roots` builds in a copy of the graph, compiled at the first call.
+  [[nodiscard]] Formula compiled(const std::string& key,
+                                 const std::function<std::vector<Expr>(Graph&)>& roots) const;
+
+ private:
+  [[nodiscard]] std::shared_ptr<const System> compile_form(Graph graph,
+                                                           std::span<const Expr> rates) const;
+
+  const System* original_;
+  PopulationTest populations_;
+  Graph graph_;
+  Frozen frozen_;  ///< its rates are the model's, then the relative rates
+  std::vector<std::shared_ptr<const Series>> series_;
+  bool is_adaptive_;
+  bool is_forced_;
+  std::shared_ptr<const System> held_;
+};
+
+}  // namespace lotka

@@ -1,0 +1,175 @@
+#include "lotka/solution.hpp"
+
+#include <algorithm>
+#include <chrono>
+
+#include "solve/output_times.hpp"
+
+namespace lotka {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr std::size_t most_logged_events = 1'000'000;
+/// Rows go to the sink in batches of about this many numbers, to time solving apart from writing.
+constexpr std::size_t batch_size = 4096;
+
+/// Works out a row from the state.
+class Columns {
+ public:
+  Columns(const System& system, const std::vector<std::string>& asked) : names_{"t"} {
+    const Model& model = system.model();
+    if (asked.empty()) {
+      for (const State& state : model.states) names_.push_back(state.name);
+      states_ = model.states.size();
+    }
+    std::vector<std::string> computed;
+    std::string key = "columns";
+    for (const std::string& name : asked.empty() ? model.outputs : asked) {
+      const bool is_shown =
+          asked.empty() ? model.find_state(name).has_value() : name == "t" && !has_own_t(model);
+      if (is_shown) continue;
+      computed.push_back(name);
+      key += '\n' + name;
+    }
+    if (computed.empty()) return;
+    formula_ = system.cached(key, [&] {
+      Graph graph = model.graph;
+      std::vector<Expr> roots(computed.size());
+      std::transform(computed.begin(), computed.end(), roots.begin(),
+                     [&](const std::string& name) { return expression_named(model, graph, name); });
+      return Formula(graph, roots, system.backend());
+    });
+    names_.insert(names_.end(), computed.begin(), computed.end());
+  }
+
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+
+  void fill(const Point& point, double* row) {
+    *row++ = point.time;
+    row = std::copy_n(point.states.begin(), states_, row);
+    if (formula_) (*formula_)(point.time, point.states.data(), point.parameters.data(), row);
+  }
+
+ private:
+  /// An imported model may give the name to something else.
+  static bool has_own_t(const Model& model) {
+    const auto is_t = [](const Quantity& quantity) { return quantity.name == "t"; };
+    return model.find_state("t") || model.find_parameter("t") ||
+           std::any_of(model.quantities.begin(), model.quantities.end(), is_t);
+  }
+
+  std::vector<std::string> names_;
+  std::size_t states_ = 0;
+  std::optional<Formula> formula_;
+};
+
+/// A row at the end of a step waits for the next, so that it shows the state after any event.
+class Sampler final : public Observer {
+ public:
+  Sampler(const System& system, const OutputOptions& options, const Course& course,
+          std::optional<double> step, RowSink& sink, std::vector<LoggedEvent>& log)
+      : model_(system.model()),
+        course_(course),
+        times_(options, course, step),
+        columns_(system, options.columns),
+        sink_(sink),
+        log_(log),
+        state_(system.size()) {}
+
+  [[nodiscard]] Clock::duration time_writing() const { return time_writing_; }
+
+  void start(const Point& /*point*/) override { sink_.begin(columns_.names(), 0); }
+
+  bool step(const Step& step) override {
+    for (; !times_.is_done() && course_.before(times_.next(), step.end()); times_.advance()) {
+      const double time = times_.next();
+      step.state_at(course_.before(step.begin(), time) ? time : step.begin(), state_);
+      if (!add_row({time, state_, step.parameters()})) return false;
+    }
+    return true;
+  }
+
+  void event(std::size_t index, const Point& after) override {
+    if (!model_.events[index].logged || log_.size() >= most_logged_events) return;
+    if (!course_.before(after.time, times_.begin())) log_.push_back({after.time, index});
+  }
+
+  void finish(const Point& point, const Status& status) override {
+    bool has_last_row = course_.before(point.time, times_.begin());
+    for (; !was_interrupted && !times_.is_done() && !course_.before(point.time, times_.next());
+         times_.advance()) {
+      add_row({times_.next(), point.states, point.parameters});
+      has_last_row = true;
+    }
+    if (status.cause == Status::Cause::stopped && !has_last_row && !was_interrupted) add_row(point);
+    flush();
+  }
+
+  /// Asked between batches, since one step may hold millions of rows.
+  std::function<bool(double)> keep_going;
+  bool was_interrupted = false;
+
+ private:
+  bool add_row(const Point& point) {
+    const std::size_t width = columns_.names().size();
+    batch_.resize(batch_.size() + width);
+    columns_.fill(point, &batch_[batch_.size() - width]);
+    if (batch_.size() < batch_size) return true;
+    flush();
+    was_interrupted =
+        keep_going && !keep_going(std::abs(point.time - course_.from) / course_.length());
+    return !was_interrupted;
+  }
+
+  void flush() {
+    const Clock::time_point began = Clock::now();
+    const std::size_t width = columns_.names().size();
+    for (std::size_t at = 0; at < batch_.size(); at += width) sink_.row({&batch_[at], width}, {});
+    batch_.clear();
+    time_writing_ += Clock::now() - began;
+  }
+
+  const Model& model_;
+  Course course_;
+  OutputTimes times_;
+  Columns columns_;
+  RowSink& sink_;
+  std::vector<LoggedEvent>& log_;
+  std::vector<double> state_;
+  std::vector<double> batch_;
+  Clock::duration time_writing_{};
+};
+
+}  // namespace
+
+RunSummary run(const std::shared_ptr<const System>& system, const Toolbox& toolbox,
+               const RunOptions& options, RowSink& rows, std::span<Observer* const> observers) {
+  const SolveOptions& how = options.solve;
+  Solver solver(system, toolbox, how);
+  const Inputs inputs = resolve(system->model(), options.set, how.from);
+  RunSummary summary;
+  const bool is_adaptive = toolbox.method(how.method).adaptive;
+  Sampler sampler(*system, options.output, {how.from, how.to},
+                  is_adaptive ? std::nullopt : how.step, rows, summary.events);
+  sampler.keep_going = how.keep_going;
+  std::vector<Observer*> all{&sampler};
+  all.insert(all.end(), observers.begin(), observers.end());
+  const Clock::time_point began = Clock::now();
+  summary.status = solver.run(inputs, all);
+  summary.seconds =
+      std::chrono::duration<double>(Clock::now() - began - sampler.time_writing()).count();
+  summary.stats = solver.stats();
+  if (sampler.was_interrupted)
+    summary.status = {Status::Cause::interrupted, summary.status.time, "interrupted"};
+  return summary;
+}
+
+Solution solve(const std::shared_ptr<const System>& system, const Toolbox& toolbox,
+               const RunOptions& options) {
+  Solution solution;
+  static_cast<RunSummary&>(solution) = run(system, toolbox, options, solution.table);
+  return solution;
+}
+
+}  // namespace lotka
