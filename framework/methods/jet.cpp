@@ -38,13 +38,17 @@ Expr slope_of(Graph& graph, Expr node, std::size_t operand) {
   return graph.op(slope) == Op::series ? graph.rebuild(graph, slope, {&when, 1}) : slope;
 }
 
+Expr newest_factor(Term a) {
+  const Graph& graph = a.graph();
+  return graph.op(a) == Op::multiply ? std::max(graph.operand(a, 0), graph.operand(a, 1)) : Expr(a);
+}
+
 // c + sign*a, as one fused operation if `a` is a product.
 Term add_fused(Term c, double sign, Term a) {
   Graph& graph = a.graph();
   if (graph.op(a) != Op::multiply) return sign > 0 ? c + a : c - a;
   const Term older(graph, std::min(graph.operand(a, 0), graph.operand(a, 1)));
-  const Term newer(graph, std::max(graph.operand(a, 0), graph.operand(a, 1)));
-  return multiply_add(sign > 0 ? older : -older, newer, c);
+  return multiply_add(sign > 0 ? older : -older, {graph, newest_factor(a)}, c);
 }
 
 }  // namespace
@@ -169,8 +173,11 @@ Term Jet::sum_term(Expr node, std::size_t k) {
     return graph_.op(operand) == Op::multiply &&
            form_.varies(graph_.operand(operand, 0)) != form_.varies(graph_.operand(operand, 1));
   };
+  // The side that is computed later is the one that the processor waits for.
+  if (is_scaled(0) && (!is_scaled(1) || newest_factor(a) > newest_factor(b))) {
+    return add_fused(add_fused({graph_, 0.0}, sign, b), 1, a);
+  }
   if (is_scaled(1)) return add_fused(a, sign, b);
-  if (is_scaled(0) && sign > 0) return add_fused(b, sign, a);
   return sign > 0 ? a + b : a - b;
 }
 

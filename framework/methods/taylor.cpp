@@ -19,10 +19,10 @@
 namespace lotka {
 namespace {
 
-// As base-2 logarithms of the step over the series' unit of time.
-constexpr double log_safety = -0.1;
-constexpr double log_most_growth = 5;
-constexpr double log_too_short = -4;
+// The reach is the step over the series' unit of time.
+constexpr double safety = 0.92;
+constexpr double longest_reach = 32;
+constexpr double shortest_reach = 1.0 / 16;
 constexpr int most_expansions = 4;
 constexpr int most_landings = 3;
 
@@ -147,35 +147,33 @@ class Taylor final : public Stepper {
   bool series_step(double limit, double& end) {
     double unit = unit_;
     for (int count = 0; count < most_expansions; ++count) {
-      const double log_reach = expand(unit);
-      if (std::isnan(log_reach)) return false;
-      if (log_reach >= log_too_short) return land(fast_exp2(log_reach), limit, end);
+      const double reach = expand(unit);
+      if (std::isnan(reach)) return false;
+      if (reach >= shortest_reach) return land(reach, limit, end);
       // The tolerance counted on the change over a far longer step.
       ++counters_.rejected;
-      unit *= fast_exp2(log_reach);
+      unit *= reach;
     }
     return false;
   }
 
-  // Gives the logarithm of the longest step in this unit, or a NaN if there is no series.
+  // Gives the reach in this unit, or a NaN if there is no series.
   double expand(double unit) {
     series_[unit_slot] = unit;
     kernels_.expansion(&time_, current_.data(), problem_.parameters.data(), &unit,
                        &series_[first_coefficient], scratch_.data());
     ++counters_.rhs;
-    double last = 1e-300;
-    double before_last = last;
+    double last = 0;
+    double before_last = 0;
     for (std::size_t i = 0; i < size_; ++i) {
       const double* terms = coefficients(i);
-      const double size = std::max(std::abs(current_[i]), std::abs(terms[0]) / 16);
+      const double size = std::max(std::abs(current_[i]), shortest_reach * std::abs(terms[0]));
       const double weight = 1 / (problem_.atol[i] + problem_.rtol[i] * size);
       last += weight * std::abs(terms[order_ - 1]);
       before_last += weight * std::abs(terms[order_ - 2]);
     }
     if (!std::isfinite(last + before_last)) return std::numeric_limits<double>::quiet_NaN();
-    const auto order = static_cast<double>(order_);
-    return log_safety + std::min({fast_log2(last) * (-1 / order),
-                                  fast_log2(before_last) * (-1 / (order - 1)), log_most_growth});
+    return std::min(by_last_.factor(last), by_before_last_.factor(before_last));
   }
 
   bool land(double reach, double limit, double& end) {
@@ -227,6 +225,8 @@ class Taylor final : public Stepper {
   const Problem& problem_;
   std::size_t size_;
   std::size_t order_;
+  StepController by_last_{static_cast<double>(order_), safety, 1e-100, longest_reach};
+  StepController by_before_last_{static_cast<double>(order_ - 1), safety, 1e-100, longest_reach};
   const Kernels& kernels_;
   std::vector<double> series_;
   std::vector<double> scratch_;
