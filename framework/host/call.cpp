@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "host/contents.hpp"
 #include "host/variants.hpp"
@@ -66,7 +67,20 @@ Value run_line_of(const Call& call) {
       line.set(spec.name, call.options.values()[spec.name]);
     }
   }
+  if (call.options.has("to")) line.set("to", call.run.solve.to);
   return line;
+}
+
+/// Moves the end of the span out to the furthest of the output times, where they lie beyond it.
+void reach_times(RunOptions& run) {
+  const double from = run.solve.from;
+  double furthest = from;
+  for (const double time : run.output.times) {
+    if (std::abs(time - from) > std::abs(furthest - from)) furthest = time;
+  }
+  if (furthest < std::min(from, run.solve.to) || furthest > std::max(from, run.solve.to)) {
+    run.solve.to = furthest;
+  }
 }
 
 void check_method(const Call& call) {
@@ -178,6 +192,7 @@ Call prepare_call(const Registry& registry, const Command& command,
   call.options = {all_options(registry, command), options_over(*shaped)};
   const Options for_run = for_run_in(call.options.values());
   call.run = read_run_options(for_run, reporter);
+  if (!(call.given.has("times") ? call.given : for_run).has("to")) reach_times(call.run);
   check_method(call);
   call.system = transformed(registry, shaped, for_run, call.run.set);
   return call;

@@ -44,6 +44,12 @@ Value without_files(const Value& options) {
 
 }  // namespace
 
+struct Result::Continuous {
+  Trajectory trajectory;
+  std::vector<std::string> names;
+  Formula columns;
+};
+
 Result::Result(const Registry& registry, std::string_view command,
                std::shared_ptr<const System> model, const Value& options, Reporter& reporter)
     : registry_(registry),
@@ -100,6 +106,38 @@ void Result::require_no_new_failure(const Outcome& again, Reporter& reporter) co
   }
 }
 
-Value Result::at(double, Reporter&) { throw Failure("there is no driver"); }
+Result::Continuous Result::run_again(Reporter& reporter) const {
+  if (command_.name != "run") {
+    throw Error(fmt::format("only a run has values between its rows, not '{}'", command_.name));
+  }
+  Table ends;
+  Call call = prepare_call(registry_, command_, model_,
+                           {all_options(registry_, command_), options_}, ends, reporter);
+  call.run.output = {.points = 1, .columns = call.run.output.columns};
+  Continuous kept;
+  Observer* const observer = &kept.trajectory;
+  run(call.system, registry_, call.run, ends, {&observer, 1}).status.require();
+
+  const Model& model = call.system->model();
+  Graph graph = model.graph;
+  std::vector<Expr> nodes;
+  kept.names = ends.columns();
+  nodes.reserve(kept.names.size());
+  for (const std::string& name : kept.names) nodes.push_back(expression_named(model, graph, name));
+  kept.columns = Formula(graph, nodes, call.system->backend());
+  return kept;
+}
+
+Value Result::at(double time, Reporter& reporter) {
+  if (!continuous_) continuous_ = std::make_shared<Continuous>(run_again(reporter));
+  const std::vector<double> state = continuous_->trajectory.state_at(time);
+  std::vector<double> values(continuous_->names.size());
+  continuous_->columns(time, state.data(), continuous_->trajectory.parameters_at(time).data(),
+                       values.data());
+  Value::Object row;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    row.emplace_back(continuous_->names[i], values[i]);
+  return row;
+}
 
 }  // namespace lotka

@@ -1,0 +1,226 @@
+---@meta lotka
+-- Types for LuaLS. Options are those of `lotka COMMAND --help`, and any may also be given as text.
+-- luacheck: no unused
+
+---@alias lotka.Values table<string, number> By the name of a state, parameter or column.
+---@alias lotka.Names string[]|string
+---@alias lotka.Range [number, number]|string
+
+---@class lotka.RunOptions
+---@field from? number The time at which the run starts.
+---@field to? number The time at which it ends.
+---@field set? table<string, number|number[]|number[][]>|string Parameters and start values.
+---@field points? integer Evenly spaced output times, with both ends.
+---@field every? number The spacing of the output times.
+---@field times? number[]|number The output times themselves.
+---@field discard? number Output and reports begin at this time.
+---@field columns? lotka.Names What follows `t`.
+---@field method? string
+---@field step? number The step of a fixed-step method.
+---@field rtol? number
+---@field atol? number
+---@field max_step? number
+---@field budget? integer The number of steps after which a run gives up.
+---@field unit? string The name of the time unit.
+---@field backend? "native"|"interpreter"
+---@field output? string A file for the result, written by its extension.
+---@field plot? string A file for its picture.
+---@field [string] any The command's other options, and those that plugins add.
+
+---@class lotka.PlotOptions: lotka.RunOptions
+---@field file? string Without it, the picture is drawn in the terminal.
+---@field log? boolean
+---@field xlim? lotka.Range
+---@field ylim? lotka.Range
+---@field title? string
+---@field compare? lotka.Names Methods to show side by side.
+---@field data? string A CSV file of points to add.
+---@field phase? boolean|lotka.Names The phase plane, of these two states.
+---@field nullclines? boolean
+---@field field? boolean
+
+---@class lotka.SweepOptions: lotka.RunOptions
+---@field vary? string|string[] Such as "a=0..5:51".
+---@field table? string A CSV file of values.
+---@field sample? string|string[] Such as "a=uniform(1,2)".
+---@field runs? integer
+---@field seed? integer
+---@field report? string|string[] Such as "top=max(prey)".
+---@field threads? integer
+
+---@class lotka.FitOptions: lotka.RunOptions
+---@field data string|string[] CSV files.
+---@field fit? lotka.Names What to estimate.
+---@field map? string|table<string, string> Columns by state or quantity.
+---@field residuals? "log"|"sqrt"|"raw"
+---@field separate? lotka.Names
+---@field starts? integer
+---@field seed? integer
+---@field profile? boolean
+
+---@class lotka.Result
+---@field columns? string[]
+---@field rows? (number|string)[][]
+local Result = {}
+
+---A column, even if its name clashes with another member.
+---@param name string
+---@return number[]|string[]
+function Result:column(name) end
+
+---Writes what `-o FILE` would.
+---@param file string
+---@return self
+function Result:save(file) end
+
+---@param options? string|lotka.PlotOptions A file, or options.
+---@return self
+function Result:plot(options) end
+
+---@class lotka.Stats
+---@field method string Those used, in order of first use.
+---@field steps integer
+---@field rejected integer
+---@field rhs integer Evaluations of the rates.
+---@field jacobians integer
+---@field factorizations integer
+---@field switches integer Changes of method.
+---@field events integer
+---@field backend "native"|"interpreter"
+---@field seconds number Of solving alone.
+
+---@class lotka.Table: lotka.Result
+---@field columns string[]
+---@field rows number[][]
+---@field stats lotka.Stats
+---@field [string] number[] Each column by its name.
+
+---@class lotka.Solution: lotka.Table
+---@field t number[]
+---@field events { t: number, name: string }[]
+local Solution = {}
+
+---The columns at any time of the span.
+---@param time number
+---@return lotka.Values
+function Solution:at(time) end
+
+---@class lotka.Description: lotka.Result
+---@field states string[]
+---@field equations table<string, string>
+---@field parameters lotka.Values
+---@field start lotka.Values
+---@field jacobian string[][]
+
+---@class lotka.Rates: lotka.Result
+---@field rates lotka.Values
+---@field jacobian number[][]
+
+---@class lotka.Equilibria: lotka.Result
+---@field equilibria { state: lotka.Values, eigenvalues: [number, number][], kind: string }[]
+
+---@class lotka.Cycle: lotka.Result
+---@field period number
+---@field min lotka.Values
+---@field max lotka.Values
+---@field mean lotka.Values
+---@field multipliers [number, number][]
+
+---@class lotka.Branch: lotka.Result
+---@field bifurcations { kind: string, value: number, state: lotka.Values }[]
+
+---@class lotka.Exponents: lotka.Result
+---@field exponents number[] Largest first.
+
+---@class lotka.Fit: lotka.Result
+---@field estimates table<string, { value: number, se?: number, lower?: number, upper?: number }>
+---@field ss number
+---@field n integer
+---@field aic number
+---@field model lotka.Model With the estimates.
+
+---Every command that takes a model is a method, those of plugins too.
+---@class lotka.Model
+---@field name string
+---@field title string
+---@field states string[]
+---@field parameters lotka.Values
+---@field start lotka.Values
+---@field run fun(self: lotka.Model, options?: lotka.RunOptions): lotka.Solution
+---@field show fun(self: lotka.Model, options?: lotka.RunOptions): lotka.Description
+---@field rates fun(self: lotka.Model, options?: lotka.RunOptions): lotka.Rates
+---@field plot fun(self: lotka.Model, options?: string|lotka.PlotOptions): lotka.Result
+---@field convert fun(self: lotka.Model, options?: string|lotka.RunOptions): lotka.Result
+---@field save fun(self: lotka.Model, file: string): lotka.Result
+---@field equilibria fun(self: lotka.Model, options?: lotka.RunOptions): lotka.Equilibria
+---@field cycle fun(self: lotka.Model, options?: lotka.RunOptions): lotka.Cycle
+---@field branch fun(self: lotka.Model, options: lotka.RunOptions): lotka.Branch
+---@field lyapunov fun(self: lotka.Model, options?: lotka.RunOptions): lotka.Exponents
+---@field sensitivity fun(self: lotka.Model, options?: lotka.RunOptions): lotka.Table
+---@field sweep fun(self: lotka.Model, options: lotka.SweepOptions): lotka.Table
+---@field fit fun(self: lotka.Model, options: string|lotka.FitOptions): lotka.Fit
+---@field [string] fun(self: lotka.Model, options?: string|lotka.RunOptions): lotka.Result
+
+---@class lotka.Method
+---@field name string
+---@field order integer
+---@field adaptive boolean
+---@field stiff boolean
+---@field summary string
+
+---@class lotka.Tableau
+---@field name string
+---@field order integer
+---@field a number[][] A row for each stage.
+---@field b number[]
+---@field c? number[] The row sums of `a` by default.
+---@field embedded? number[] Weights of a solution of lower order, which make it adaptive.
+---@field summary? string
+
+---@class lotka.Series
+---@field x? number[]
+---@field y number[]
+---@field label? string
+---@field line? "none"|"solid"|"dashed"|"dotted"
+---@field marker? "none"|"dot"|"circle"|"ring"|"half"|"cross"|"square"|"diamond"
+
+---@class lotka.Picture
+---@field file? string Without it, the picture is drawn in the terminal.
+---@field x? number[]
+---@field y number[]|lotka.Series[]|table<string, number[]|lotka.Series>
+---@field log? "x"|"y"|"xy"|boolean
+---@field title? string
+---@field xlabel? string
+---@field ylabel? string
+---@field xlim? lotka.Range
+---@field ylim? lotka.Range
+---@field size? [number, number] In pixels.
+
+---@class lotka
+---@field version string
+local lotka = {}
+
+---@param name string A path in any readable format, or a shipped model's name.
+---@return lotka.Model
+function lotka.load(name) end
+
+---@param text string
+---@return lotka.Model
+function lotka.parse(text) end
+
+---@param model? lotka.Model Leaves out the methods that cannot run it.
+---@return lotka.Method[]
+function lotka.methods(model) end
+
+---Checks and registers an explicit Runge–Kutta method.
+---@param tableau lotka.Tableau
+function lotka.method(tableau) end
+
+---@param picture lotka.Picture
+function lotka.plot(picture) end
+
+---@param kind? "models"|"methods"|"functions"|"plugins"|"commands"|"formats"
+---@return table<string, { name: string }[]>
+function lotka.list(kind) end
+
+return lotka
