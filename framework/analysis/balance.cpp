@@ -51,6 +51,7 @@ struct Balance::Equations {
   std::vector<std::size_t> row_starts;
   std::vector<Entry> entries;
   Formula formula;
+  bool switches = false;
 };
 
 Balance::Equations Balance::derive(const System& system, const std::vector<bool>& populations) {
@@ -70,11 +71,11 @@ Balance::Equations Balance::derive(const System& system, const std::vector<bool>
   Equations result{
       std::vector<std::size_t>(system.size() + 1), {}, Formula(graph, roots, system.backend())};
   const NodeMap<char> varies = depends_on_states(graph, roots);
-  const bool switches = std::ranges::any_of(varies.nodes(), [&](Expr node) {
+  result.switches = std::ranges::any_of(varies.nodes(), [&](Expr node) {
     return varies[node] != 0 && operation(graph.op(node)).shape == Operation::Shape::stepped;
   });
   for (const JacobianEntry& entry : entries) {
-    result.entries.push_back({entry.column, !switches && varies[entry.value] == 0});
+    result.entries.push_back({entry.column, !result.switches && varies[entry.value] == 0});
     result.row_starts[entry.row + 1] = result.entries.size();
   }
   for (std::size_t i = 0; i < system.size(); ++i) {
@@ -94,6 +95,8 @@ Balance::Balance(const Study& study, std::size_t held)
   formula_ = equations_->formula;
   results_.resize(2 * populations_.size() + equations_->entries.size());
 }
+
+bool Balance::has_switches() const { return equations_->switches; }
 
 bool Balance::is_linear(const Face& face) const {
   return std::ranges::all_of(face, [&](std::size_t i) {

@@ -22,6 +22,8 @@ class Balance {
 
   [[nodiscard]] std::size_t unknowns() const { return unknowns_; }
   [[nodiscard]] bool is_population(std::size_t i) const { return populations_[i]; }
+  /// Whether the equations have steps or kinks.
+  [[nodiscard]] bool has_switches() const;
   /// Whether the equations of `face` are linear in its states.
   [[nodiscard]] bool is_linear(const Face& face) const;
   /// The face without the populations that are 0 in `x`.

@@ -63,7 +63,7 @@ std::optional<Vector> with_sums_of(RootFinder& finder, const Face& face, Vector 
                                    const Vector& start) {
   const std::vector<ConservedSum> sums = conserved_sums(finder.balance(), finder.region());
   for (int steps = 0; steps < 30; ++steps) {
-    const std::vector<Vector> flat = finder.flat_directions(face, x);
+    const std::vector<Vector> flat = steps_along(finder, face, x);
     Dense slopes(sums.size(), flat.size());
     Vector gaps(sums.size());
     bool met = true;
@@ -73,7 +73,14 @@ std::optional<Vector> with_sums_of(RootFinder& finder, const Face& face, Vector 
       for (std::size_t k = 0; k < flat.size(); ++k) slopes(s, k) = dot(sums[s].weights, flat[k]);
     }
     if (met) return x;
-    const Vector shares = LinearSystem(slopes, Vector(flat.size(), 1)).solve(gaps);
+    // A state that is 0 stays so if others can make up the sums.
+    Vector ease(flat.size(), 1);
+    for (std::size_t k = 0; k < flat.size(); ++k) {
+      const auto stirs = [&](std::size_t i) { return x[i] == 0 && flat[k][i] != 0; };
+      if (std::ranges::any_of(face, stirs)) ease[k] = 1e-250;
+    }
+    if (std::ranges::count(ease, 1) == 0) ease.assign(flat.size(), 1);
+    const Vector shares = LinearSystem(slopes, ease).solve(gaps);
     for (std::size_t k = 0; k < flat.size(); ++k) x = moved(std::move(x), shares[k], flat[k]);
     const auto next = root_near(finder, face, x);
     if (!next) break;
@@ -89,14 +96,19 @@ bool is_on_continuum(RootFinder& finder, const Face& face, const Vector& root) {
 }
 
 bool are_joined(RootFinder& finder, const Face& face, const Vector& from, const Vector& to) {
-  const Vector end = walk_towards(finder, face, from, to);
-  return distance(end, to, moved(finder.region().typical, 1, finder.units(to))) < 1e-5;
+  const auto leads = [&](const Vector& begin, const Vector& goal) {
+    const Vector units = moved(finder.region().typical, 1, finder.units(goal));
+    return distance(walk_towards(finder, face, begin, goal), goal, units) < 1e-5;
+  };
+  return leads(from, to) || leads(to, from);
 }
 
 std::optional<Equilibrium> continuum_through(RootFinder& finder, const Face& face,
                                              const Vector& root, const Vector& start) {
   Vector x = walk_towards(finder, face, root, start);
   x = finder.polished(face, with_sums_of(finder, face, x, start).value_or(x));
+  // At a kink the set ends, and at an asymptote it proves never to have been one.
+  if (finder.balance().has_switches() && !is_on_continuum(finder, face, x)) x = root;
   const std::vector<Vector> steps = steps_along(finder, face, x);
   auto values = spectrum(finder.balance(), face, x);
   if (steps.empty() || !values) return std::nullopt;

@@ -39,20 +39,14 @@ class Search {
   void explore(const Face& face, std::size_t patience) {
     first_on_face_ = result_.found.size();
     refused_.clear();
-    if (face.empty() || finder_.balance().is_linear(face)) patience = 0;
-    if (patience == 0) return solve_linear(face);
-    std::size_t on_known_sets = 0;
+    on_known_sets_ = 0;
+    if (face.empty() || finder_.balance().is_linear(face)) return solve_linear(face);
+    if (face.size() == 1) {
+      for (const Vector& x : starts_.scan(face)) try_from(face, x, false);
+    }
     for (std::size_t count = 0, last_find = 0; count <= 2 * last_find + patience; ++count) {
-      const auto root = finder_.solve(face, starts_.draw(face, count, guides(count)));
-      if (!root) continue;
-      const Verdict verdict = consider(face, *root);
-      if (verdict == Verdict::added) last_find = count;
-      // Walking along a set is slow, and nearly every start lands on it.
-      if (verdict == Verdict::on_known_set && ++on_known_sets > 12) break;
-      if (result_.found.size() - first_on_face_ >= most_on_a_face) {
-        result_.search = Equilibria::Search::cut_short;
-        break;
-      }
+      const bool deflated = count % 7 % 2 == 1;
+      if (try_from(face, starts_.draw(face, count, guides(count)), deflated)) last_find = count;
     }
   }
 
@@ -72,6 +66,21 @@ class Search {
   std::span<const Vector> guides(std::size_t count) const {
     const bool own = first_on_face_ < states_.size() && count % 5 > 1;
     return std::span(states_).subspan(own ? first_on_face_ : 0);
+  }
+
+  // True if it finds a new one.
+  bool try_from(const Face& face, const Vector& x, bool deflated) {
+    // Walking along a set is slow, and nearly every start lands on it.
+    if (on_known_sets_ > 12) return false;
+    if (states_.size() - first_on_face_ >= most_on_a_face) {
+      result_.search = Equilibria::Search::cut_short;
+      return false;
+    }
+    const auto root = finder_.solve(
+        face, x, std::span(states_).subspan(deflated ? first_on_face_ : states_.size()));
+    const Verdict verdict = root ? consider(face, *root) : Verdict::known;
+    if (verdict == Verdict::on_known_set) ++on_known_sets_;
+    return verdict == Verdict::added;
   }
 
   void solve_linear(const Face& face) {
@@ -135,6 +144,7 @@ class Search {
   std::vector<Vector> states_;  // of `result_.found`
   std::vector<Vector> refused_;
   std::size_t first_on_face_ = 0;
+  std::size_t on_known_sets_ = 0;
 };
 
 }  // namespace

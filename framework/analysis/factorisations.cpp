@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <tuple>
 
 #include "analysis/linear.hpp"
 
@@ -140,8 +141,8 @@ std::vector<Complex> eigenvalues(Dense matrix) {
 }
 
 void sort_by_real_part(std::vector<Complex>& values) {
-  std::ranges::sort(values, std::greater{},
-                    [](Complex z) { return std::pair(z.real(), z.imag()); });
+  const auto order = [](Complex z) { return std::tuple(z.real(), std::abs(z.imag()), z.imag()); };
+  std::ranges::sort(values, std::greater{}, order);
 }
 
 }  // namespace lotka::analysis

@@ -6,6 +6,21 @@
 
 namespace lotka::analysis {
 
+namespace {
+
+// Dividing the equations by the distances to known roots only rescales Newton's step (Brown and
+// Gearhart 1971).
+void deflate(Vector& step, const Vector& x, std::span<const Vector> roots, const Vector& units) {
+  double divisor = 1;
+  for (const Vector& root : roots) {
+    const Vector away = moved(x, -1, root);
+    divisor += dot(away, step, units) / dot(away, away, units);
+  }
+  for (double& part : step) part /= divisor;
+}
+
+}  // namespace
+
 struct RootFinder::Walk {
   Vector x;
   Vector taken;             // the last step
@@ -77,13 +92,15 @@ std::optional<Vector> RootFinder::root_with_zeros(const Face& face, const Walk& 
   return trial && is_root(face, *trial) ? trial : std::nullopt;
 }
 
-std::optional<Vector> RootFinder::solve(const Face& face, Vector x) {
-  constexpr int most_steps = 120;
+std::optional<Vector> RootFinder::solve(const Face& face, Vector x,
+                                        std::span<const Vector> avoided) {
+  const int most_steps = avoided.empty() ? 120 : 40;
   const std::size_t size = x.size();
   Walk walk{std::move(x), Vector(size), std::vector<int>(size)};
   for (int steps = 0, retreats = 0; steps < most_steps; ++steps) {
     if (is_root(face, walk.x)) return walk.x;
     if (auto step = newton_step(face, walk.x)) {
+      if (!avoided.empty()) deflate(*step, walk.x, avoided, units(walk.x));
       if (!advance(face, walk, std::move(*step))) break;
       if (auto root = root_with_zeros(face, walk)) return root;
     } else {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "analysis/balance.hpp"
@@ -17,8 +18,10 @@ class RootFinder {
   [[nodiscard]] const Region& region() const { return region_; }
 
   /// A point where the equations of `face` vanish to rounding, if one is reached from `x`.
-  /// Where they leave states free, those move as little as they can.
-  [[nodiscard]] std::optional<Vector> solve(const Face& face, Vector x);
+  /// Where they leave states free, those move as little as they can. The roots in
+  /// `avoided` are divided out of the equations, so that the search is led past them.
+  [[nodiscard]] std::optional<Vector> solve(const Face& face, Vector x,
+                                            std::span<const Vector> avoided = {});
   [[nodiscard]] bool is_root(const Face& face, const Vector& x);
   /// Whether two roots differ by no more than rounding allows.
   [[nodiscard]] bool coincide(const Face& face, const Vector& a, const Vector& b);

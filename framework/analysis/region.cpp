@@ -21,6 +21,23 @@ void limit_to_one_turn(const Study& study, Region& region) {
   }
 }
 
+Vector grid_over(const Range& bounds, const Range& sizes) {
+  constexpr int even_points = 200;
+  constexpr int per_decade = 16;
+  Vector grid;
+  for (int k = 0; std::isfinite(bounds.high - bounds.low) && k < even_points; ++k) {
+    grid.push_back(std::lerp(bounds.low, bounds.high, (k + 0.382) / even_points));
+  }
+  const int count = static_cast<int>(per_decade * std::log10(sizes.high / sizes.low));
+  for (int k = 0; k < count; ++k) {
+    const double size = sizes.low * std::pow(10, (k + 0.382) / per_decade);
+    grid.insert(grid.end(), {-size, size});
+  }
+  std::erase_if(grid, [&](double x) { return x < bounds.low || x > bounds.high; });
+  std::ranges::sort(grid);
+  return grid;
+}
+
 Range sizes_in(const Study& study) {
   Range sizes{1, 1};
   const auto include = [&sizes](double value) {
@@ -68,7 +85,7 @@ Region region_of(const Study& study, const Balance& balance, const RegionOptions
   return region;
 }
 
-Starts::Starts(const Region& region, const Balance& balance, Vector origin)
+Starts::Starts(const Region& region, Balance& balance, Vector origin)
     : region_(region), balance_(balance), origin_(std::move(origin)) {}
 
 double Starts::uniform() {
@@ -84,7 +101,7 @@ double Starts::coordinate(std::size_t i, std::size_t count, double common, const
   const auto [low, high] = region_.bounds[i];
   if (std::isfinite(high - low) && count % 3 != 0) return low + (high - low) * uniform();
   if (!balance_.is_population(i) && uniform() < 0.1) return 0;
-  const double sign = low < 0 && (high <= 0 || uniform() < 0.5) ? -1 : 1;
+  const double sign = low < 0 && (high <= 0 || uniform() < (origin_[i] > 0 ? 0.35 : 0.5)) ? -1 : 1;
   const double local = near[i] != 0 ? near[i] : region_.typical[i];
   switch (count % 6) {
     case 0:
@@ -100,13 +117,35 @@ double Starts::coordinate(std::size_t i, std::size_t count, double common, const
   }
 }
 
+Vector Starts::empty_face() const {
+  Vector x = origin_;
+  std::fill_n(x.begin(), balance_.unknowns(), 0.0);
+  return x;
+}
+
+std::vector<Vector> Starts::scan(const Face& face) {
+  const std::size_t i = face.front();
+  std::vector<Vector> starts;
+  Vector x = empty_face();
+  Vector before;
+  std::optional<std::pair<bool, bool>> last_signs;
+  for (const double value : grid_over(region_.bounds[i], region_.sizes)) {
+    x[i] = value;
+    balance_.evaluate(x);
+    const std::pair signs(balance_.value(i) > 0, balance_.slopes(face, face)(0, 0) > 0);
+    if (last_signs && signs != last_signs) starts.insert(starts.end(), {before, x});
+    last_signs = signs;
+    before = x;
+  }
+  return starts;
+}
+
 Vector Starts::draw(const Face& face, std::size_t count, std::span<const Vector> known) {
   const auto any_known = [&]() -> const Vector& {
     if (known.empty()) return origin_;
     return known[static_cast<std::size_t>(uniform() * static_cast<double>(known.size()))];
   };
-  Vector x = origin_;
-  std::fill_n(x.begin(), balance_.unknowns(), 0.0);
+  Vector x = empty_face();
   const Vector& one = any_known();
   const Vector& other = any_known();
   const double common = any_size();

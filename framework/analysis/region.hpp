@@ -31,12 +31,17 @@ struct Region {
 /// start, about and between the equilibria found so far, and anywhere in the region.
 class Starts {
  public:
-  Starts(const Region& region, const Balance& balance, Vector origin);
+  Starts(const Region& region, Balance& balance, Vector origin);
 
   /// The first on each face, with `count` 0, is the model's own start.
   [[nodiscard]] Vector draw(const Face& face, std::size_t count, std::span<const Vector> known);
 
+  /// For a face of one state: the points of a fine grid at which its equation, or the slope of
+  /// that, has just changed sign or is about to.
+  [[nodiscard]] std::vector<Vector> scan(const Face& face);
+
  private:
+  [[nodiscard]] Vector empty_face() const;
   double uniform();
   /// From 10^-decades to 10^decades.
   double factor(double decades);
@@ -44,7 +49,7 @@ class Starts {
   double coordinate(std::size_t i, std::size_t count, double common, const Vector& near);
 
   const Region& region_;
-  const Balance& balance_;
+  Balance& balance_;
   Vector origin_;
   std::uint64_t seed_ = 1;
 };

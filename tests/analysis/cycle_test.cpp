@@ -1,0 +1,152 @@
+#include <cmath>
+#include <numbers>
+
+#include "analysis/analyse.hpp"
+
+namespace lotka::test {
+namespace {
+
+using testing::HasSubstr;
+constexpr double pi = std::numbers::pi;
+
+const std::string classic = "x' = x - x*y; y' = x*y - y\n";
+// A circle of radius 1 and period 2*pi, which attracts at the rate 2*mu.
+const std::string circle =
+    "x' = mu*x*(1 - x^2 - y^2) - y; y' = mu*y*(1 - x^2 - y^2) + x; x(0) = 0.1; y(0) = 0\n";
+
+TEST(Cycle, MeansOfTheClassicModelAreItsCentre) {
+  const Analysed result = analyse("cycle", "extends lotka-volterra");
+  EXPECT_NEAR(result["mean"]["prey"].number(), 10, 1e-7);
+  EXPECT_NEAR(result["mean"]["predator"].number(), 5, 1e-7);
+  EXPECT_NEAR(result["state"]["prey"].number(), 40, 1e-10);
+  EXPECT_EQ(result["stability"].text(), "neutral");
+  EXPECT_NEAR(part(result["multipliers"], 0), 1, 1e-7);
+  EXPECT_NEAR(part(result["multipliers"], 1), 1, 1e-7);
+  EXPECT_EQ(result.rows.size(), 201U);
+}
+
+TEST(Cycle, SmallClassicCyclesAreHarmonic) {
+  const Analysed result =
+      analyse("cycle", "extends lotka-volterra", {{"set", "prey=10.001,predator=5"}});
+  EXPECT_NEAR(result["period"].number(), 20 * pi, 1e-5);
+  EXPECT_NEAR(result["peak_time"]["predator"].number(), 5 * pi, 1e-2);
+}
+
+TEST(Cycle, TroughsOfAnyDepthKeepTheirAccuracy) {
+  // x - log(x) + y - log(y) is constant, and y is 1 at the prey's extremes.
+  const Analysed deep = analyse("cycle", classic + "x(0) = 40; y(0) = 1");
+  EXPECT_NEAR(deep["min"]["x"].number() / (40 * std::exp(-40)), 1, 1e-7);
+  const Analysed deeper = analyse("cycle", classic + "x(0) = 1000; y(0) = 1");
+  EXPECT_NEAR(deeper["mean"]["x"].number(), 1, 1e-6);
+  EXPECT_NEAR(deeper["max"]["y"].number(), 1000, 1e-4);
+}
+
+TEST(Cycle, LimitCyclesHaveTheirMultipliers) {
+  for (const double mu : {0.001, 0.1, 3.0}) {
+    const Analysed result = analyse("cycle", circle + "mu = " + std::to_string(mu));
+    EXPECT_NEAR(result["period"].number(), 2 * pi, 1e-9);
+    EXPECT_NEAR(result["max"]["x"].number(), 1, 1e-8);
+    EXPECT_NEAR(part(result["multipliers"], 1) / std::exp(-4 * pi * mu), 1, 1e-6);
+  }
+}
+
+TEST(Cycle, VanDerPolHasItsPublishedPeriods) {
+  const std::string model = "x' = v; v' = mu*(1 - x^2)*v - x; x(0) = 1; v(0) = 0\n";
+  const Analysed mild = analyse("cycle", model + "mu = 1");
+  EXPECT_NEAR(mild["period"].number(), 6.6632868593, 1e-8);
+  EXPECT_NEAR(mild["max"]["x"].number(), 2.0086198609, 1e-8);
+  EXPECT_NEAR(analyse("cycle", model + "mu = 100")["period"].number(), 162.837, 1e-3);
+}
+
+TEST(Cycle, ADoubledPeriodIsTold) {
+  // Rössler's system goes round once at c = 2.5, and twice at c = 3.5.
+  const std::string model =
+      "x' = -y - z; y' = x + 0.2*y; z' = 0.2 + z*(x - c); x(0) = 1; y(0) = 1; z(0) = 0\n";
+  EXPECT_NEAR(analyse("cycle", model + "c = 2.5")["period"].number(), 5.75, 0.02);
+  EXPECT_NEAR(analyse("cycle", model + "c = 3.5")["period"].number(), 11.54, 0.02);
+}
+
+TEST(Cycle, ASpeciesThatDiesOutIsAbsent) {
+  const Analysed result = analyse("cycle", circle + "mu = 1; z' = z*(x - 0.1); z(0) = 1");
+  EXPECT_EQ(result["max"]["z"].number(), 0);
+  EXPECT_NEAR(part(result["multipliers"], 1), std::exp(-0.2 * pi), 1e-8);
+}
+
+TEST(Cycle, ForcingGivesItsPeriodAndPhase) {
+  // The orbit is 1 + sin(t - pi/4)/sqrt(2).
+  const Analysed result = analyse("cycle", "x' = 1 + sin(t) - x; x(0) = 5");
+  EXPECT_NEAR(result["period"].number(), 2 * pi, 1e-12);
+  EXPECT_NEAR(result["max"]["x"].number(), 1 + std::sqrt(0.5), 1e-9);
+  EXPECT_NEAR(result["peak_time"]["x"].number(), 0.75 * pi, 1e-6);
+  EXPECT_NEAR(part(result["multipliers"], 0), std::exp(-2 * pi), 1e-10);
+  EXPECT_NEAR(analyse("cycle", "x' = sin(t)^2 - x; x(0) = 5")["period"].number(), pi, 1e-12);
+  const std::string seasons = "x' = if(mod(t, 2) < 1, 1, 0) - x; x(0) = 5";
+  EXPECT_NEAR(analyse("cycle", seasons)["max"]["x"].number(), 1 / (1 + std::exp(-1)), 1e-9);
+}
+
+TEST(Cycle, EventsMakeCyclesToo) {
+  const Analysed doses = analyse("cycle", "x' = -x; x(0) = 0; every 1: x = x + 1");
+  EXPECT_NEAR(doses["state"]["x"].number(), 1 / (1 - std::exp(-1)), 1e-9);
+  EXPECT_NEAR(doses["mean"]["x"].number(), 1, 1e-9);
+  EXPECT_NEAR(part(doses["multipliers"], 0), std::exp(-1), 1e-9);
+  // A ball leaves the floor at v/2 + 1 if it came at v, so at 2 in the end.
+  const Analysed ball =
+      analyse("cycle", "x' = v; v' = -1; x(0) = 1; v(0) = 0; when x < 0: v = 1 - v/2");
+  EXPECT_NEAR(ball["period"].number(), 4, 1e-8);
+  EXPECT_NEAR(part(ball["multipliers"], 1), 0.5, 1e-7);
+  const std::string thermostat =
+      "x' = on - x; on = 1; x(0) = 0; when x > 0.8: on = 0; when x < 0.2: on = 1";
+  EXPECT_NEAR(analyse("cycle", thermostat)["period"].number(), 2 * std::log(4), 1e-8);
+}
+
+TEST(Cycle, SaysWhenThereIsNone) {
+  const Analysed settles = analyse("cycle", "extends logistic-prey");
+  EXPECT_EQ(settles["fate"].text(), "settles");
+  EXPECT_NEAR(settles["state"]["predator"].number(), 4.5, 1e-10);
+  EXPECT_THAT(settles.failure, HasSubstr("settles"));
+  EXPECT_EQ(analyse("cycle", rosenzweig + "K = 2.99")["fate"].text(), "settles");
+  EXPECT_EQ(analyse("cycle", classic + "x(0) = 1; y(0) = 1")["fate"].text(), "settles");
+  EXPECT_THAT(analyse("cycle", "extends lorenz", {{"budget", 20000}}).failure,
+              HasSubstr("never closes"));
+  EXPECT_THAT(analyse("cycle", "x' = x; x(0) = 1").failure, HasSubstr("without bound"));
+  EXPECT_THAT(refusal("cycle", "x' = sin(t) + sin(pi*t) - x; x(0) = 1"),
+              HasSubstr("not seem to repeat"));
+  EXPECT_THAT(refusal("cycle", "x' = sin(t) - x; x(0) = 1", {{"period", 6}}),
+              HasSubstr("does not repeat"));
+}
+
+TEST(Lyapunov, LorenzHasItsPublishedSpectrum) {
+  const Analysed result = analyse("lyapunov", "extends lorenz");
+  const std::vector published{0.9056, 0.0, -14.5723};
+  double sum = 0;
+  for (std::size_t k = 0; k < published.size(); ++k) {
+    const double uncertainty = result["uncertainty"].list()[k].number();
+    EXPECT_LT(uncertainty, 0.02);
+    EXPECT_NEAR(result["exponents"].list()[k].number(), published[k], 2 * uncertainty);
+    sum += result["exponents"].list()[k].number();
+  }
+  EXPECT_NEAR(sum, -41.0 / 3, 1e-5);
+  EXPECT_TRUE(result["chaotic"].flag());
+}
+
+TEST(Lyapunov, OnlyChaosIsCalledSo) {
+  EXPECT_TRUE(analyse("lyapunov", "extends hastings-powell", {{"to", 5e4}})["chaotic"].flag());
+  EXPECT_FALSE(
+      analyse("lyapunov", classic + "x(0) = 40; y(0) = 1", {{"to", 2e4}})["chaotic"].flag());
+}
+
+TEST(Lyapunov, SimpleAttractorsHaveClosedForms) {
+  const auto expect = [](const std::string& model, const std::vector<double>& exponents) {
+    const Analysed result = analyse("lyapunov", model, {{"to", 2000}});
+    for (std::size_t k = 0; k < exponents.size(); ++k) {
+      EXPECT_NEAR(result["exponents"].list().at(k).number(), exponents[k], 2e-3) << model;
+    }
+  };
+  expect(circle + "mu = 0.5", {0, -1});
+  expect("x' = x*(1 - x); y' = y*(x - 1.25); x(0) = 2; y(0) = 1", {-0.25, -1});
+  expect("x' = v; v' = -1; x(0) = 1; v(0) = 0; when x < 0: v = 1 - v/2", {0, std::log(0.5) / 4});
+  expect("x' = 0; x(0) = 0.3; every 1: x = 1 + x/2", {std::log(0.5)});
+}
+
+}  // namespace
+}  // namespace lotka::test

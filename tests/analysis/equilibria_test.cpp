@@ -1,0 +1,146 @@
+#include <cmath>
+#include <numbers>
+
+#include "analysis/analyse.hpp"
+
+namespace lotka::test {
+namespace {
+
+using testing::HasSubstr;
+
+struct Expected {
+  std::vector<double> state;
+  std::string kind;
+  int dimension = 0;
+};
+
+// A state that is expected to be 0 must be so exactly.
+void expect_equilibria(const std::string& model, const std::vector<Expected>& expected,
+                       const Value::Object& options = {}) {
+  SCOPED_TRACE(model);
+  const Analysed result = analyse("equilibria", model, options);
+  const Value::List& found = result["equilibria"].list();
+  ASSERT_EQ(found.size(), expected.size()) << result.text;
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    EXPECT_EQ(found[k]["kind"].text(), expected[k].kind) << result.text;
+    EXPECT_EQ(found[k]["dimension"].number(), expected[k].dimension);
+    for (std::size_t i = 0; i < expected[k].state.size(); ++i) {
+      const double value = expected[k].state[i];
+      EXPECT_NEAR(found[k]["state"].object()[i].second.number(), value, 1e-9 * std::abs(value));
+    }
+  }
+}
+
+TEST(Equilibria, ClassicModelHasASaddleAndACentre) {
+  expect_equilibria("extends lotka-volterra", {{{0, 0}, "saddle"}, {{10, 5}, "center"}});
+  const Analysed result = analyse("equilibria", "extends lotka-volterra\nalpha = 0.4");
+  const Value& eigenvalues = result["equilibria"].list()[1]["eigenvalues"];
+  EXPECT_EQ(part(eigenvalues, 0), 0);
+  EXPECT_NEAR(part(eigenvalues, 0, 1), 0.2, 1e-15);
+}
+
+TEST(Equilibria, CompetitionHasFourOutcomes) {
+  const auto with = [](const std::string& set) {
+    return "extends competition\nK1 = 1; K2 = 1\n" + set;
+  };
+  const Expected origin{{0, 0}, "unstable node"};
+  expect_equilibria(
+      with("a12 = 0.5; a21 = 0.5"),
+      {origin, {{1, 0}, "saddle"}, {{0, 1}, "saddle"}, {{2. / 3, 2. / 3}, "stable node"}});
+  expect_equilibria(
+      with("a12 = 2; a21 = 2"),
+      {origin, {{1, 0}, "stable node"}, {{0, 1}, "stable node"}, {{1. / 3, 1. / 3}, "saddle"}});
+  expect_equilibria(with("a12 = 0.5; a21 = 1.5"),
+                    {origin, {{1, 0}, "stable node"}, {{0, 1}, "saddle"}});
+  expect_equilibria(with("a12 = 1.5; a21 = 0.5"),
+                    {origin, {{1, 0}, "saddle"}, {{0, 1}, "stable node"}});
+}
+
+TEST(Equilibria, DoNotDependOnUnits) {
+  expect_equilibria(
+      "x' = x*(1 - x/4e12) - 1e-3*x*y/(1 + 0.5e-12*x)*1e12\n"
+      "y' = 0.5e-12*x*y/(1 + 0.5e-12*x) - 0.2*y; x(0) = 1; y(0) = 1",
+      {{{0, 0}, "saddle"}, {{4e12, 0}, "saddle"}, {{0.5e12, 1.09375e-9}, "unstable focus"}});
+}
+
+TEST(Equilibria, PopulationsAreNegativeOnlyIfAsked) {
+  const std::string model = "x' = x - x^3; x(0) = 2";
+  expect_equilibria(model, {{{0}, "unstable node"}, {{1}, "stable node"}});
+  expect_equilibria(model, {{{0}, "unstable node"}, {{-1}, "stable node"}, {{1}, "stable node"}},
+                    {{"negative", true}});
+  expect_equilibria(model, {{{1}, "stable node"}}, {{"within", "x=0.5..inf"}});
+}
+
+TEST(Equilibria, OtherStatesTakeEitherSign) {
+  const double side = std::sqrt(72.0);
+  expect_equilibria(
+      "extends lorenz",
+      {{{-side, -side, 27}, "saddle"}, {{0, 0, 0}, "saddle"}, {{side, side, 27}, "saddle"}});
+  const double pi = std::numbers::pi;
+  expect_equilibria("x' = v; v' = -sin(x); x(0) = 1; v(0) = 0", {{{-2 * pi, 0}, "center"},
+                                                                 {{-pi, 0}, "saddle"},
+                                                                 {{0, 0}, "center"},
+                                                                 {{pi, 0}, "saddle"},
+                                                                 {{2 * pi, 0}, "center"}});
+}
+
+TEST(Equilibria, CloseAndMultipleRootsAreToldApart) {
+  expect_equilibria("extends harvesting\nH = 25", {{{50}, "degenerate"}});
+  expect_equilibria("extends harvesting\nH = 24.9999",
+                    {{{49.9}, "unstable node"}, {{50.1}, "stable node"}});
+  expect_equilibria("extends harvesting\nH = 25.0001", {});
+  expect_equilibria(rosenzweig + "K = 0.5", {{{0, 0}, "saddle"}, {{0.5, 0}, "degenerate"}});
+  expect_equilibria("x' = y; y' = -x^3; x(0) = 1; y(0) = 1", {{{0, 0}, "degenerate"}});
+  expect_equilibria("x' = x*(1 - x/0.01)*(1 - x/492)*(1 - x/504); x(0) = 1",
+                    {{{0}, "unstable node"},
+                     {{0.01}, "stable node"},
+                     {{492}, "unstable node"},
+                     {{504}, "stable node"}});
+}
+
+TEST(Equilibria, AnAsymptoteIsNone) {
+  for (const std::string rate : {"exp(-x)", "1 - tanh(x)", "x^2/(1 + x^2) - 1", "1"}) {
+    expect_equilibria("x(0) = 1; x' = " + rate, {});
+  }
+}
+
+TEST(Equilibria, RatesMayBeSingularAtZero) {
+  expect_equilibria("x' = x*log(50/x); x(0) = 1", {{{50}, "stable node"}});
+  expect_equilibria("x' = x*(1 - x) - x*y/(x + y); y' = y*(x/(x + y) - 0.5); x(0) = 1; y(0) = 1",
+                    {{{0, 0}, "degenerate"}, {{1, 0}, "saddle"}, {{0.5, 0.5}, "stable focus"}});
+}
+
+TEST(Equilibria, ALineIsReportedOnceWithTheTotalOfTheStart) {
+  expect_equilibria("extends sir", {{{1000, 0, 0}, "degenerate", 2}});
+  expect_equilibria("extends robertson", {{{0, 0, 1}, "degenerate", 1}});
+  expect_equilibria("x' = y - 2*x; y' = 2*x - y; x(0) = 3; y(0) = 0", {{{1, 2}, "degenerate", 1}});
+  expect_equilibria("extends competition\na12 = 1.25; a21 = 0.8",
+                    {{{0, 0}, "unstable node"}, {{}, "degenerate", 1}});
+  expect_equilibria("x' = max(0, 1 - x); x(0) = 0", {{{}, "degenerate", 1}});
+}
+
+TEST(Equilibria, ALargeWebGivesTheOneThatIsApproached) {
+  const Analysed result = analyse("equilibria", "extends food-web", {{"set", "n=100"}});
+  ASSERT_EQ(result["equilibria"].list().size(), 1U);
+  for (const auto& [name, value] : result["equilibria"].list()[0]["state"].object()) {
+    EXPECT_NEAR(value.number(), 1, 1e-10) << name;
+  }
+  EXPECT_FALSE(result["complete"].flag());
+  EXPECT_THAT(result.text, HasSubstr("too many states to list all"));
+}
+
+TEST(Equilibria, SpeciesThatDieOutOfALargeWebAreExactlyAbsent) {
+  std::vector<double> state(20);
+  for (std::size_t i = 10; i < state.size(); ++i) state[i] = i - 9.5;
+  expect_equilibria("N[i](0) = 1 for i in 1..20\nN[i]' = N[i]*(i - 10.5 - N[i]) for i in 1..20",
+                    {{state, "stable node"}});
+}
+
+TEST(Equilibria, BadInputIsRefused) {
+  EXPECT_THAT(refusal("equilibria", "extends seasonal-forcing"), HasSubstr("depends on t"));
+  EXPECT_THAT(refusal("equilibria", "a = t; output a"), HasSubstr("no states"));
+  EXPECT_THAT(refusal("equilibria", rosenzweig, {{"within", "pray=0..1"}}), HasSubstr("'prey'"));
+}
+
+}  // namespace
+}  // namespace lotka::test
