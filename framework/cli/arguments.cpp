@@ -5,6 +5,7 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <algorithm>
 
 #include "host/call.hpp"
 #include "host/words.hpp"
@@ -24,6 +25,17 @@ std::string see_help(const Command& command) {
   return fmt::format("see 'lotka {} --help'", command.name);
 }
 
+Error lacks_value(const std::string& flag, const Command& command) {
+  return Error(fmt::format("'{}' needs a value", flag), {}, see_help(command));
+}
+
+bool is_one_of(const std::vector<OptionSpec>& specs, const std::string& word) {
+  return word.starts_with('-') &&
+         std::any_of(specs.begin(), specs.end(), [&](const OptionSpec& spec) {
+           return word == flag_of(spec) || word == short_flag_of(spec);
+         });
+}
+
 const CLI::Option* add_flag(CLI::App& app, const OptionSpec& spec) {
   const std::string brief = short_flag_of(spec);
   const std::string names = (brief.empty() ? "" : brief + ",") + flag_of(spec);
@@ -35,7 +47,7 @@ void parse(CLI::App& app, const Command& command, std::span<const std::string> w
   try {
     app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
   } catch (const CLI::ArgumentMismatch&) {
-    throw Error(fmt::format("'{}' needs a value", words.back()), {}, see_help(command));
+    throw lacks_value(words.back(), command);
   } catch (const CLI::Error& error) {
     throw Error(error.what(), {}, see_help(command));
   }
@@ -130,6 +142,9 @@ Arguments read_arguments(const Registry& registry, const Command& command,
   for (std::size_t i = 0; i < specs.size(); ++i) {
     const std::vector<std::string>& given = flags[i]->results();
     if (given.empty()) continue;
+    for (const std::string& value : given) {
+      if (is_one_of(specs, value)) throw lacks_value(flag_of(specs[i]), command);
+    }
     (i < of_command ? arguments.options : own)
         .set(specs[i].name, adds_up(specs[i].kind) ? Value(given) : Value(given.back()));
   }

@@ -118,6 +118,12 @@ Value to_numbers(std::string_view name, const Value& given) {
 
 Value to_names(std::string_view name, const Value& given) {
   if (given.kind() == Kind::flag) return given.flag() ? Value(Value::List{}) : Value();
+  if (given.kind() == Kind::object) {
+    Value::List pairs;
+    for (const auto& [key, member] : given.object())
+      pairs.emplace_back(key + "=" + to_text(key, member));
+    return pairs;
+  }
   Value::List names = pieces_of(given);
   for (const Value& item : names) {
     if (item.kind() != Kind::text) refuse(name, "a list of names", item);

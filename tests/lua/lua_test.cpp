@@ -1,0 +1,122 @@
+#include <gmock/gmock.h>
+
+#include <csignal>
+
+#include "support/paths.hpp"
+#include "support/process.hpp"
+
+namespace lotka::test {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+
+const std::string prelude =
+    "local lotka = require 'lotka'; local model = lotka.load 'lotka-volterra'\n";
+
+/// The parameter is the command that runs a script.
+class Interpreter : public testing::TestWithParam<std::string> {
+ protected:
+  void SetUp() override {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    if (GetParam() == "lua5.4") GTEST_SKIP() << "a stock interpreter has no sanitizer runtime";
+#endif
+  }
+
+  Finished run(const std::string& file, const std::string& before = "") const {
+    return folder.shell("export LUA_CPATH=" + shell_word(build_path("lib/lua/5.4/?.so")) +
+                        " LOTKA_PLUGIN_PATH=" + shell_word(build_path("tests/sample-plugin")) +
+                        "; " + before + " " + GetParam() + " " + shell_word(file));
+  }
+
+  void expect_to_pass(const std::string& name) const {
+    const Finished finished = run(source_path("tests/lua/" + name));
+    EXPECT_EQ(finished.status, 0) << finished.err;
+    EXPECT_THAT(finished.out, testing::EndsWith("done\n"));
+  }
+
+  Folder folder;
+};
+
+TEST_P(Interpreter, UsesTheWholeApi) { expect_to_pass("api.lua"); }
+
+TEST_P(Interpreter, SurvivesMisuse) { expect_to_pass("misuse.lua"); }
+
+TEST_P(Interpreter, StopsARunOnCtrlC) {
+  const std::string file =
+      folder.write("a.lua", prelude + "model:run { to = 1e12, budget = 1e15 }; print 'went on'");
+  const Finished finished = run(file, "timeout --foreground --preserve-status -k 4 -s INT 0.5");
+  EXPECT_THAT(finished.status, testing::AnyOf(1, 128 + SIGINT));
+  EXPECT_THAT(finished.err, HasSubstr("interrupted"));
+  EXPECT_EQ(finished.out, "");
+}
+
+TEST_P(Interpreter, IgnoresADecimalCommaLocale) {
+  const Finished made = folder.shell("localedef -i de_DE -f UTF-8 ./de_DE.UTF-8");
+  if (made.status != 0) GTEST_SKIP() << "the locales package is not installed";
+  const std::string file = folder.write("a.lua", prelude + R"(
+    assert(os.setlocale "" and string.format("%.1f", 0.5) == "0,5")
+    local half = lotka.parse "a = 0.25; x(0) = 2*a; x' = 0"
+    half:run { times = "1.5", set = "a=0.125" }:save "a.csv"
+    half:run { to = 0.5 }:plot "a.svg"
+    print(half:show()))");
+  const Finished finished = run(file, "LOCPATH=$PWD LC_ALL=de_DE.UTF-8");
+  EXPECT_THAT(finished.out, HasSubstr("= 0.25")) << finished.err;
+  EXPECT_EQ(folder.read("a.csv"), "t,x\n1.5,0.25\n");
+  EXPECT_THAT(folder.read("a.svg"), HasSubstr(">0.2<"));
+}
+
+INSTANTIATE_TEST_SUITE_P(Embedded, Interpreter, testing::Values("lotka script"));
+INSTANTIATE_TEST_SUITE_P(Stock, Interpreter, testing::Values("lua5.4"));
+
+TEST(Script, GetsItsArgumentsUntouched) {
+  const Folder folder;
+  folder.write("a.lua", "print(arg[0], #arg, ...)");
+  EXPECT_EQ(folder.shell("lotka script a.lua --help 'b c'").out, "a.lua\t2\t--help\tb c\n");
+  EXPECT_EQ(folder.shell("lotka script - 7", "print(...)").out, "7\n");
+}
+
+TEST(Script, EndsWithTheStatusOfItsError) {
+  const Folder folder;
+  const std::vector<std::tuple<std::string, int, std::string>> cases = {
+      {"model:run { too = 1 }", 2, "stdin:2: error: there is no option 'too'"},
+      {"lotka.parse \"x(0) = 1; x' = x^3\":run()", 1, "'x'"},
+      {"pcall(model.run, model, { too = 1 }); error 'mine'", 1, "stack traceback"},
+      {"error {}", 1, "table"},
+      {"this is no Lua", 2, "stdin:2:"},
+      {"os.exit(7)", 7, ""}};
+  for (const auto& [script, status, message] : cases) {
+    const Finished finished = folder.shell("lotka script -", prelude + script);
+    EXPECT_EQ(finished.status, status) << script;
+    EXPECT_THAT(finished.err, HasSubstr(message));
+  }
+  EXPECT_EQ(folder.shell("lotka script - > /dev/full", "io.write 'lost'").status, 1);
+}
+
+TEST(Script, StopsOnCtrlCWhateverItCatches) {
+  const Folder folder;
+  for (const char* loop :
+       {"while true do end",
+        "while true do pcall(model.run, model, { to = 1e12, budget = 1e15 }) end"}) {
+    const Finished finished =
+        folder.shell("timeout --preserve-status -k 4 -s INT 0.4 lotka script -",
+                     prelude + "io.write 'kept'" + loop);
+    EXPECT_EQ(finished.status, 128 + SIGINT) << loop;
+    EXPECT_EQ(finished.out, "kept");
+  }
+}
+
+TEST(Load, RegistersAMethodForTheCommandLine) {
+  const Folder folder;
+  folder.write("a.lua", R"(require "lotka".method {
+    name = "ralston", order = 2, a = { {}, { 2/3 } }, b = { 1/4, 3/4 } })");
+  EXPECT_THAT(folder.shell("lotka list methods --load a.lua").out, HasSubstr("ralston"));
+  // One step of any two-stage method of order 2 gives 1 + h + h^2/2.
+  EXPECT_THAT(
+      folder.shell("lotka --load a.lua run - --method ralston --step 1 --to 1", "x(0) = 1; x' = x")
+          .out,
+      AllOf(HasSubstr("0,1\n"), HasSubstr("1,2.5\n")));
+}
+
+}  // namespace
+}  // namespace lotka::test

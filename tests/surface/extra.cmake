@@ -1,0 +1,3 @@
+find_package(nlohmann_json REQUIRED)
+target_link_libraries(${target} PRIVATE nlohmann_json::nlohmann_json)
+add_dependencies(${target} lotka_cli sample_plugin)
