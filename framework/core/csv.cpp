@@ -76,7 +76,11 @@ struct Csv::Content {
     const std::optional<csv::Record> names = csv::take_header(records);
     if (!names && records.rows.empty()) throw Error(fmt::format("'{}' is empty", source->name));
     has_header = names.has_value();
-    const std::size_t width = csv::used_width(records, names ? *names : records.rows.front());
+    std::size_t width = names ? csv::used_width(records, *names) : 0;
+    for (std::size_t row = 0; !names && row < records.rows.size(); ++row) {
+      width = std::max(width, csv::used_width(records, records.rows[row]));
+    }
+    if (!names) width = std::min<std::size_t>(width, records.rows.front().size);
     for (std::size_t column = 0; column < width; ++column) {
       header.push_back(names ? records.unquoted(*names, column) : std::to_string(column + 1));
     }
@@ -90,12 +94,6 @@ struct Csv::Content {
         std::ranges::all_of(records.rows, has_row_name) &&
         csv::used_width(records, records.rows.front()) > width) {
       header.insert(header.begin(), "");
-    }
-    while (!names && header.size() < records.rows.front().size &&
-           std::ranges::any_of(records.rows, [&](const csv::Record& row) {
-             return csv::used_width(records, row) > header.size();
-           })) {
-      header.push_back(std::to_string(header.size() + 1));
     }
   }
 

@@ -84,6 +84,14 @@ bool starts_with_header(const Records& records) {
   return false;
 }
 
+// Units below the header: words where numbers follow, and no name of a row.
+void drop_units(Records& records) {
+  std::vector<Record>& rows = records.rows;
+  if (rows.size() < 2 || has_value(records, rows[0]) || !has_value(records, rows[1])) return;
+  const std::string_view corner = records.cell(rows[0], 0);
+  if (!is_word(corner) || is_value(records.cell(rows[1], 0))) rows.erase(rows.begin());
+}
+
 // "Source: …" below the table.
 void drop_notes(Records& records) {
   std::vector<Record>& rows = records.rows;
@@ -126,6 +134,7 @@ std::optional<Record> take_header(Records& records) {
       while (same < row.size && records.cell(row, same) == records.cell(*header, same)) ++same;
       return same == row.size && same == header->size;
     });
+    drop_units(records);
   } else if (header) {
     // NumPy writes the header as a comment.
     ++records.starts[header->first];

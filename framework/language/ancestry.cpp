@@ -129,7 +129,8 @@ File open_parent(const Syntax& syntax, const Library& library) {
   refuse_circle(syntax, path);
   const std::string extension = lower_case(fs::path(path).extension().string());
   if (extension.empty() || extension == ".model" || extension == ".txt") {
-    return {.source = library.read_file(path), .folder = fs::path(path).parent_path().string()};
+    const fs::path folder = fs::path(path).parent_path();
+    return {.source = library.read_file(path), .folder = folder.empty() ? "." : folder.string()};
   }
   return {.imported = std::make_shared<const Model>(library.import_model(path))};
 }
@@ -161,7 +162,7 @@ void read_ancestry(Syntax& syntax, std::shared_ptr<const Source> source, const s
 
 std::string path_from(const std::string& folder, std::string file) {
   std::ranges::replace(file, '\\', '/');
-  const std::string path = (fs::path(folder) / file).string();
+  const std::string path = folder == "." ? file : (fs::path(folder) / file).string();
   return path == "-" ? "./-" : path;
 }
 

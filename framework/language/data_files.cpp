@@ -148,12 +148,15 @@ void read_series(const Csv& csv, std::size_t column, Series& series) {
   if (rows.empty()) {
     throw Error(fmt::format("column '{}' of '{}' has no values", series.column, series.file));
   }
-  std::ranges::stable_sort(rows, {}, [&](std::size_t row) { return times[row]; });
+  if (times[rows.front()] > times[rows.back()]) std::ranges::reverse(rows);
   for (const std::size_t row : rows) {
-    if (!series.times.empty() && series.times.back() == times[row]) {
+    if (!series.times.empty() && times[row] <= series.times.back()) {
       const Span cell = csv.span(row, 0);
-      throw Error(fmt::format("row {} repeats the time {}", cell.line(), csv.text(row, 0)), cell,
-                  "a series has one value at each time");
+      throw Error(
+          fmt::format("row {} {} the time {}", cell.line(),
+                      times[row] == series.times.back() ? "repeats" : "is out of order with",
+                      csv.text(row, 0)),
+          cell, "a series takes its times from the first column, sorted and each once");
     }
     series.times.push_back(times[row]);
     series.values.push_back(csv.number(row, column));

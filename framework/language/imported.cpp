@@ -13,10 +13,13 @@ Operand Lowering::lower_imported(NodeId id) {
   const Model& parent = *syntax_.files[syntax_[id].place.file].imported;
   const Graph& graph = parent.graph;
   if (imported_quantities_.empty()) {
+    std::map<Expr, std::size_t> names_of;
+    for (const Quantity& quantity : parent.quantities) ++names_of[quantity.value];
     for (const Quantity& quantity : parent.quantities) {
       const NameId name = syntax_.find(quantity.name);
-      const bool distinct = !graph.operands(quantity.value).empty() &&
-                            imported_quantities_.emplace(quantity.value.id, name).second;
+      const bool distinct =
+          !graph.operands(quantity.value).empty() && names_of[quantity.value] == 1;
+      imported_quantities_.emplace(distinct ? quantity.value.id : none, name);
       const Symbol& symbol = symbols_.by_name[name];
       if (distinct || symbol.clauses.empty() ||
           syntax_[symbol.clauses.back().definition->value].kind == Node::Kind::imported)

@@ -36,6 +36,10 @@ Model lower_model(const std::shared_ptr<const Syntax>& syntax, const Library& li
   }
   model.name = std::filesystem::path(file.source->name).stem().string();
   model.title = file.title;
+  if (const std::shared_ptr<const Model>& imported = syntax->files.back().imported) {
+    model.warnings.insert(model.warnings.begin(), imported->warnings.begin(),
+                          imported->warnings.end());
+  }
   if (!has_matrix && std::ranges::none_of(model.parameters, &Parameter::structural)) return model;
 
   std::erase_if(settings, [&](const auto& setting) {

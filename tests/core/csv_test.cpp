@@ -40,6 +40,7 @@ TEST(Csv, EveryWayOfSavingGivesTheSameTable) {
         "Pelts\nExported,2024-01-31\n\nyear,hare\n1900,1234.5\n1901,\n1902,-0.25\n",
         ",,\n,year,hare\n,1900,1234.5\n,1901,\n,1902,-0.25\n",
         "# from a ledger, \"old\nyear,hare\n1900,1234.5\n# lost\n1901,\nyear,hare\n1902,-0.25\n",
+        "year,hare\n(AD),(pelts)\n1900,1234.5\n1901,\n1902,-0.25\n",
         "# year hare\n1900 1234.5\n1901 nan\n1902 -0.25\n"}) {
     SCOPED_TRACE(text);
     const Csv csv = read(text);

@@ -218,7 +218,7 @@ TEST_F(Arrays, AMostlyEmptyMatrixIsCompressed) {
 }
 
 TEST_F(Arrays, SeriesAreJoinedByLinesOrHeld) {
-  folder.write("lake.csv", "day,temp\n0,4\n1,\n4,12\n2,8\n");
+  folder.write("lake.csv", "day,temp\n0,4\n1,\n2,8\n4,12\n");
   const Model model = parse(
       R"(x' = series("lake.csv", "temp"); y' = held; held = series("lake.csv", "Temp", "hold"); x(0) = 0; y(0) = 0)");
   EXPECT_EQ(rates(model, {}, 1), (Numbers{{"x", 6}, {"y", 4}}));
@@ -226,6 +226,9 @@ TEST_F(Arrays, SeriesAreJoinedByLinesOrHeld) {
   folder.write("lake.csv", "day,temp\n0,4\n0,5\n");
   EXPECT_THAT(mistakes("output y; y = series(\"lake.csv\", \"temp\")"),
               HasSubstr("row 3 repeats the time 0"));
+  folder.write("lake.csv", "temp,day\n4,0\n8,1\n6,2\n");
+  EXPECT_THAT(mistakes("output y; y = series(\"lake.csv\", \"day\")"),
+              HasSubstr("row 4 is out of order"));
 }
 
 }  // namespace

@@ -197,6 +197,8 @@ TEST_F(Reading, AVariantOfAnImportedModel) {
   EXPECT_THAT(model.outputs, ElementsAre("flux"));
   EXPECT_EQ(model.defaults["to"].number(), 7);
   EXPECT_THAT(mistakes("extends \"b.xml\"; same = 2*x"), HasSubstr("'same' cannot be replaced"));
+  foreign = parse("x(0) = 1; one = 2*x; other = 2*x; x' = one - other");
+  EXPECT_THAT(mistakes("extends \"b.xml\"; one = 3*x"), HasSubstr("'one' cannot be replaced"));
 }
 
 TEST_F(Reading, AnExpressionAboutAModel) {
