@@ -26,7 +26,7 @@ class Cost final : public ceres::CostFunction {
     }
     set_num_residuals(static_cast<int>(objective.study().size()));
     mutable_parameter_block_sizes()->push_back(static_cast<int>(free_.size()));
-    move_to(position_);
+    evaluate();
   }
 
   [[nodiscard]] const std::vector<double>& position() const { return position_; }
@@ -35,7 +35,10 @@ class Cost final : public ceres::CostFunction {
   bool Evaluate(const double* const* blocks, double* residuals, double** jacobians) const override {
     const std::span<const double> position(blocks[0], free_.size());
     // Ceres asks for the derivatives only once it accepts a point, and we have them already.
-    if (!std::ranges::equal(position, position_)) move_to(position);
+    if (!std::ranges::equal(position, position_)) {
+      position_.assign(position.begin(), position.end());
+      evaluate();
+    }
     if (!last_.ok()) return false;
     const double weight = 1 / objective_.unit();
     const std::size_t rows = last_.residuals.size();
@@ -53,12 +56,11 @@ class Cost final : public ceres::CostFunction {
   }
 
  private:
-  void move_to(std::span<const double> position) const {
-    position_ = std::vector(position.begin(), position.end());
+  void evaluate() const {
     for (std::size_t k = 0; k < free_.size(); ++k) {
-      values_[free_[k]] = coordinates_[k].value(position[k]);
+      values_[free_[k]] = coordinates_[k].value(position_[k]);
     }
-    if (std::ranges::any_of(position, [](double x) { return !(std::abs(x) < 300); })) {
+    if (std::ranges::any_of(position_, [](double x) { return !(std::abs(x) < 300); })) {
       last_ = {.trouble = "an unknown is too large or too small"};
     } else {
       objective_.evaluate(values_, easing_, last_);

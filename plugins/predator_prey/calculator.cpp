@@ -134,7 +134,7 @@ class Calculator {
     const Value& cycle = found.summary;
     outcome_.summary.set("period", cycle["period"]).set("lag", {});
     if (!found.failure.empty()) {
-      say("  None: " + found.failure);
+      say("  " + found.failure + '.');
       if (cycle["fate"].is_null()) outcome_.failure = found.failure;
     } else {
       for (const char* key : {"min", "max", "mean"}) outcome_.summary.set(key, cycle[key]);
@@ -190,7 +190,9 @@ class Calculator {
       const auto first = std::ranges::find(watched.events, event++, &LoggedEvent::index);
       const Value& trough = outcome_.summary["min"][name];
       if (inputs.start[*model.find_state(name)] == 0) continue;
-      if (first != watched.events.end()) {
+      if (first != watched.events.end() && first->time - call_.run.solve.from < 1e-9) {
+        warnings_.push_back(name + " is below one individual from the start");
+      } else if (first != watched.events.end()) {
         warnings_.push_back(
             fmt::format("{} falls below one individual at t = {}", name, rounded(first->time)));
       } else if (!trough.is_null() && trough.number() < 1) {

@@ -1,0 +1,72 @@
+"""The lynx–hare fit beside SciPy's least_squares over solve_ivp, from one start to one SS."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import harness
+
+DATA = Path(os.environ.get("LOTKA_SHARED", harness.SOURCE.parent / "shared")) / "data/lynx-hare.csv"
+BEST_SS = 2.018661155
+START = {"alpha": 0.7, "beta": 0.04, "delta": 0.03, "gamma": 0.7, "prey": 30, "predator": 4}
+MAP = "prey=hare,predator=lynx"
+
+# Each call reads the data, derives and compiles the sensitivities, and gives standard errors.
+LOCAL_FIT = """
+local model, best, fit = require("lotka").load "lotka-volterra", math.huge, nil
+for _ = 1, 50 do
+  local begin = os.clock()
+  fit = model:fit { data = arg[1], map = arg[2], set = arg[3], starts = 1 }
+  best = math.min(best, os.clock() - begin)
+end
+print(best, fit.ss)
+"""
+
+try:
+    import numpy as np
+    from scipy.integrate import solve_ivp
+    from scipy.optimize import least_squares
+
+    years, *counts = np.loadtxt(DATA, delimiter=",", skiprows=1).T
+except (ImportError, OSError) as error:
+    harness.skip("fit of lynx and hare", f"needs SciPy, and the data in $LOTKA_SHARED: {error}")
+    sys.exit()
+
+
+def scipy_error(method, tolerance):
+    def residuals(logs):
+        alpha, beta, delta, gamma, *start = np.exp(logs)
+        solution = solve_ivp(
+            lambda _, n: [n[0] * (alpha - beta * n[1]), n[1] * (delta * n[0] - gamma)],
+            years[[0, -1]],
+            start,
+            method,
+            t_eval=years,
+            rtol=tolerance,
+            atol=tolerance,
+        )
+        return np.log(solution.y / counts).ravel()
+
+    if tolerance > 1e-4:
+        return np.inf
+    return abs(2 * least_squares(residuals, np.log(list(START.values()))).cost - BEST_SS)
+
+
+def local_fit():
+    settings = ",".join(f"{name}={value}" for name, value in START.items())
+    with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
+        print(LOCAL_FIT, file=script, flush=True)
+        printed = subprocess.check_output([harness.LOTKA, "script", script.name, DATA, MAP, settings])
+    seconds, ss = map(float, printed.split())
+    assert abs(ss - BEST_SS) < 1e-6, ss
+    return harness.Timing("lotka", seconds)
+
+
+scipy = harness.at_error("least_squares over solve_ivp", 1e-6, lambda tol: scipy_error("RK45", tol))
+harness.compare("local fit of lynx and hare", local_fit(), scipy, 200)
+search = harness.process_seconds([harness.LOTKA, "fit", "lotka-volterra", DATA, "--map", MAP])
+harness.compare(
+    "whole search as a process, against one local fit", harness.Timing("lotka", search), scipy, 1
+)
