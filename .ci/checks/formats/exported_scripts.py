@@ -1,0 +1,65 @@
+"""Runs the Python and R that lotka writes, and compiles its LaTeX."""
+import re
+import tempfile
+from pathlib import Path
+
+from common import LOTKA, Mismatch, check_each, require_close, run, table_of
+
+SHORT_SPANS = {"lorenz": 5, "hastings-powell": 200}
+LV = "x' = x - x*y; y' = x*y - y\n"
+FEATURES = {
+    "rare prey": LV + "x(0) = 40; y(0) = 1; run to = 100",
+    "pulse": "x' = -0.1*x + if(t >= 50.3 and t < 50.31, 100, 0) + (mod(t, 20) < 0.01); x(0) = 0; run to = 60",
+    "doses": "x' = -k*x; x(0) = 0; k = 2*c; c = 0.25; z = k*x; output z\n"
+             "at 0, 1, 3: x = x + 10\nevery 0.1: c = c*1.01\nrun to = 3, every = 0.1",
+    "crossings": LV + "x(0) = 1; y(0) = 2; n' = 0; n(0) = 0; when x > 1.999: n = n + 1\n"
+                      "when y > 1 after start: x = 1.001*x; run to = 20",
+    "bounces": "x' = v; v' = -2; x(0) = 1; v(0) = 0; when x < 0: v = -0.8*v\nrun to = 4.3",
+    "collapse": "x' = -1; x(0) = 0.77; when x < 0: x = 0, stop\nrun to = 2",
+    "series": 'a = series("lake.csv", "temp"); b = series("lake.csv", "temp", "hold")\n'
+              "x' = a - b*x; x(0) = 1; run to = 4",
+    "clashes": "lambda = 2; in = 0.5; np = 1; min = 3; TO = 2; α = 0.1; alpha = 0.2; c = 1; _k = 2\n"
+               "y' = -α*y*lambda + in*np - alpha*min*def/TO; def' = c*y/_k; y(0) = 1; def(0) = 0\n"
+               "N[i]' = -i*N[i] for i in 1..2; N[i](0) = 1 for i in 1..2",
+    "functions": "x' = 1; x(0) = 0.11; run to = 0.8, points = 7; output a, b, c, d\n"
+                 "a = erf(x - 0.5) + factorial(x) + atan2(x, -2) + asinh(x) + acos(x) + log2(x) + log10(x)\n"
+                 "b = mod(-7*x, 2) + ceil(3*x) + floor(-3*x) + sign(x - 0.5) + min(x, 0.4) + max(x, 0.6)\n"
+                 "c = (x > 0.2) + (x > 0.3) - (x < 0.6 and not x > 0.4) + 2*(x or 0) + -x^2 + 2^-x\n"
+                 "d = if(x > 0.5, x > 0.7, 2) + (x > 0.1)*(x > 0.2)",
+    "rk4": LV + "x(0) = 1; y(0) = 2; run method = rk4, step = 0.25",
+    "heun": LV + "x(0) = 1; y(0) = 2; run method = heun, step = 0.05, every = 0.5",
+    "uneven rows": LV + "x(0) = 1; y(0) = 2; run from = 1, every = 0.7, discard = 3",
+    "uneven steps": LV + "x(0) = 1; y(0) = 2; run method = euler, step = 0.07, to = 1",
+    "backwards": "x' = x*(1 - x/100); x(0) = 99; run from = 10, to = 0",
+}
+
+
+def check(case):
+    model, options = case
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if model in FEATURES:
+            (folder / "lake.csv").write_text("t,temp\n0,1\n1.5,3\n2,0.5\n4,2\n")
+            (folder / "case.model").write_text(FEATURES[model] + "\n")
+        source = "case.model" if model in FEATURES else model
+        header, expected = table_of(run(LOTKA, "run", source, *options, "--rtol", 1e-11, cwd=folder))
+        gaps = []
+        for script, program in (("model.py", "/usr/bin/python3"), ("model.R", "Rscript")):
+            run(LOTKA, "convert", source, *options, "-o", script, cwd=folder)
+            columns, got = table_of(run(program, script, cwd=folder))
+            try:
+                if columns != header:
+                    raise Mismatch(f"the columns are {columns}")
+                gaps.append(require_close(expected, got, 1e-5, relative=model == "rare prey"))
+            except Mismatch as mismatch:
+                raise Mismatch(f"{script}: {mismatch}") from None
+        run(LOTKA, "convert", source, "-o", "model.tex", cwd=folder)
+        run("pdflatex", "-halt-on-error", "-draftmode", "model.tex", cwd=folder)
+    return max(gaps)
+
+
+shipped = [path.stem for path in sorted(Path("models").glob("*.model")) if not re.search(r"\bfor\b.*\.\.", path.read_text())]
+cases = {name: (name, ["--to", SHORT_SPANS[name]] if name in SHORT_SPANS else []) for name in shipped + list(FEATURES)}
+gaps = check_each(cases, check)
+print(f"Python and R agree with lotka on {len(shipped)} shipped models, to {max(gaps[name] for name in shipped):.1g}, "
+      f"and on {len(FEATURES)} with events, switches and awkward names")

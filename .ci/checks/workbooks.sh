@@ -1,0 +1,4 @@
+#!/bin/bash
+# LibreOffice recalculates exported workbooks to lotka's numbers.
+# Needs: python3 libreoffice-calc-nogui
+exec /usr/bin/python3 -B "$(dirname "$0")/formats/workbooks.py" "$@"

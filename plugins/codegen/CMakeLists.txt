@@ -1,0 +1,3 @@
+lotka_add_plugin(codegen
+  SOURCES bodies.cpp letters.cpp plugin.cpp python.cpp r.cpp script.cpp switches.cpp tex.cpp tex_math.cpp
+  LIBRARIES fmt::fmt)

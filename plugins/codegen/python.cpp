@@ -1,0 +1,235 @@
+// Python with NumPy and SciPy.
+#include <fmt/core.h>
+
+#include <vector>
+
+#include "bodies.hpp"
+#include "script.hpp"
+#include "writers.hpp"
+
+namespace lotka::codegen {
+namespace {
+
+constexpr std::string_view preamble = R"(#!/usr/bin/env python3
+# Written by lotka. It needs SciPy, and prints the solution as CSV.
+import csv
+import sys
+
+import numpy as np
+from scipy import integrate, special
+
+
+# The times first, first + spacing, ... that are not past `last`.
+def spaced(first, spacing, last):
+    count = np.floor((last - first)/spacing + 1e-9) + 1
+    return np.clip(first + spacing*np.arange(count), min(first, last), max(first, last))
+
+)";
+
+constexpr std::string_view adaptive_run = R"(
+
+def simulate():
+    solution = integrate.solve_ivp(rates, (FROM, TO), START, method="LSODA", t_eval=TIMES,
+                                   jac=jacobian, rtol=RTOL, atol=ATOL, max_step=MAX_STEP)
+    if not solution.success or not np.isfinite(solution.y).all():
+        raise RuntimeError(f"the solver failed: {solution.message}")
+    return [report(t, y) for t, y in zip(solution.t, solution.y.T)]
+)";
+
+constexpr std::string_view fixed_run = R"(
+
+# One step of {}.
+def take_step(t, y, h):
+{}
+
+
+def simulate():
+    rows = []
+    y = np.array(START, dtype=float)
+    taken = 0
+    for time in TIMES:
+        while FROM + (taken + 1 - 1e-9)*STEP <= time:
+            y = take_step(FROM + taken*STEP, y, STEP)
+            taken += 1
+        t = FROM + taken*STEP
+        rows.append(report(time, y if time - t < 1e-9*STEP else take_step(t, y, time - t)))
+    return rows
+)";
+
+constexpr std::string_view event_run =
+    R"(SLACK = 1e-12*(abs(FROM) + abs(TO))  # times this close together are one instant
+
+
+def count_passed(times, t):
+    return sum(FROM - SLACK <= time <= t + SLACK for time in times)
+
+
+# Applies the events whose levels have risen above `seen`, and any that these set off.
+# Gives the new state and levels, and whether the run is to stop.
+def fire(t, y, seen):
+    pending = {}
+    for _ in range(10000):
+        levels = event_levels(t, y)
+        for i, event in enumerate(EVENTS):
+            if levels[i] > seen[i]:
+                pending[i] = y
+            elif levels[i] < seen[i] and not event["persistent"]:
+                pending.pop(i, None)
+        seen = levels
+        if not pending:
+            return y, seen, False
+        event, at_trigger = EVENTS[min(pending)], pending.pop(min(pending))
+        values = event["action"](t, at_trigger if event["early"] else y)
+        y = y.copy()
+        y[event["targets"]] = values
+        if event["stop"]:
+            return y, seen, True
+    raise RuntimeError(f"events pile up at t = {t}")
+
+
+# Integrates to the next stop or switch, and adds the rows that come before it.
+def advance(t, y, rows):
+    before = switches(t, y)
+    stop = min(time for time in STOPS if time > t + SLACK)
+    solver = integrate.LSODA(rates, t, y, stop, jac=jacobian,
+                             rtol=RTOL, atol=ATOL, max_step=MAX_STEP)
+    switched = False
+    while solver.status == "running" and not switched:
+        message = solver.step()
+        if solver.status == "failed" or not np.isfinite(solver.y).all():
+            raise RuntimeError(f"the solver failed at t = {solver.t}: {message}")
+        path, low, t = solver.dense_output(), solver.t_old, solver.t
+        switched = switches(t, path(t)) != before
+        while switched and low < (middle := (low + t)/2) < t:
+            low, t = (middle, t) if switches(middle, path(middle)) == before else (low, middle)
+        while len(rows) < len(TIMES) and TIMES[len(rows)] < t - SLACK:
+            rows.append(report(TIMES[len(rows)], path(TIMES[len(rows)])))
+    return t, path(t)
+
+
+def simulate():
+    t, y, rows, crowded = FROM, np.array(START, dtype=float), [], 0
+    seen = [0 if event["at_start"] else level for event, level in zip(EVENTS, event_levels(t, y))]
+    while crowded < 10:
+        y, seen, stopped = fire(t, y, seen)
+        if stopped:
+            return rows + [report(t, y)]
+        while len(rows) < len(TIMES) and TIMES[len(rows)] <= t + SLACK:
+            rows.append(report(TIMES[len(rows)], y))
+        if t >= TO - SLACK:
+            return rows
+        last, (t, y) = t, advance(t, y, rows)
+        crowded = crowded + 1 if t - last < 1e4*SLACK else 0
+    raise RuntimeError(f"events pile up at t = {t}")
+)";
+
+constexpr std::string_view ending = R"(
+
+if __name__ == "__main__":
+    csv.writer(sys.stdout, lineterminator="\n").writerows(
+        [COLUMNS] + [[float(value) for value in row] for row in simulate()])
+)";
+
+std::string run_with(std::string_view method) {
+  if (method == "euler")
+    return fmt::format(fixed_run, "Euler's method", "    return y + h*rates(t, y)");
+  if (method == "heun") {
+    return fmt::format(fixed_run, "Heun's method", R"(    k1 = rates(t, y)
+    k2 = rates(t + h, y + h*k1)
+    return y + h*(k1 + k2)/2)");
+  }
+  return fmt::format(fixed_run, "the classical Runge-Kutta method", R"(    k1 = rates(t, y)
+    k2 = rates(t + h/2, y + h*k1/2)
+    k3 = rates(t + h/2, y + h*k2/2)
+    k4 = rates(t + h, y + h*k3)
+    return y + h*(k1 + 2*k2 + 2*k3 + k4)/6)");
+}
+
+std::string function_name(Op op) {
+  if (op == Op::erf || op == Op::digamma) return fmt::format("special.{}", name_of(op));
+  if (op == Op::min || op == Op::max) return fmt::format("np.{}imum", name_of(op));
+  if ((op >= Op::asin && op <= Op::atan2) || (op >= Op::asinh && op <= Op::atanh)) {
+    return fmt::format("np.arc{}", name_of(op).substr(1));
+  }
+  return fmt::format("np.{}", name_of(op));
+}
+
+std::optional<std::string> operation(const Graph& graph, Expr node,
+                                     std::span<const std::string> given) {
+  const Op op = graph.op(node);
+  if (op >= Op::less && op <= Op::logical_not) return std::nullopt;
+
+  // NumPy's truth values do not add up as numbers do.
+  std::vector<std::string> operands(given.begin(), given.end());
+  bool converted = false;
+  for (std::size_t i = op == Op::select ? 1 : 0; i < operands.size(); ++i) {
+    const Op inner = graph.op(graph.operand(node, i));
+    if (inner < Op::less || inner > Op::logical_not) {
+      if (op < Op::exp) operands[i] = grouped(operands[i]);
+      continue;
+    }
+    operands[i] = fmt::format("(1 if {} else 0)", operands[i]);
+    converted = true;
+  }
+  if (op == Op::select)
+    return fmt::format("({1} if {0} else {2})", operands[0], operands[1], operands[2]);
+  if (op == Op::factorial) return fmt::format("special.gamma({} + 1)", grouped(operands[0]));
+  if (op >= Op::exp) return called(function_name(op), operands);
+  if (!converted) return std::nullopt;
+  if (op == Op::negate) return fmt::format("(-{})", operands[0]);
+  if (op == Op::fma) return fmt::format("({}*{} + {})", operands[0], operands[1], operands[2]);
+  return fmt::format("({} {} {})", operands[0], op == Op::power ? "**" : name_of(op), operands[1]);
+}
+
+std::string unpack(std::span<const std::string> states) {
+  return states.size() == 1 ? states[0] + " = y[0]" : joined(states) + " = y";
+}
+
+constexpr Dialect python{
+    .language = "the Python script",
+    .reserved =
+        " False None True and as assert async await break class continue def del elif else except "
+        "finally for from global if import in is lambda nonlocal not or pass raise return try "
+        "while with yield RuntimeError abs bool dict enumerate float len max min range sum zip "
+        "csv sys np integrate special t y jac spaced rates jacobian report simulate take_step "
+        "event_levels switches count_passed fire advance FROM TO START STEP RTOL ATOL MAX_STEP "
+        "TIMES COLUMNS STOPS EVENTS SLACK ",
+    .first_index = 0,
+    .power = "**",
+    .infinity = "np.inf",
+    .not_a_number = "np.nan",
+    .pi = "np.pi",
+    .yes = "True",
+    .no = "False",
+    .operation = operation,
+    .indent = "    ",
+    .assignment = "{} = {}",
+    .vector = "[{}]",
+    .list = "[{}]",
+    .function = "def {}(t, y):\n{}    return {}\n",
+    .unpack = unpack,
+    .truth = "bool({})",
+    .rates = "np.array({})",
+    .zero_matrix = "np.zeros(({0}, {0}))",
+    .series = "\n\ndef {}(t):\n    return np.interp(t, {}, {})\n\n",
+    .held_series =
+        "\n\ndef {}(t):\n    times = {}\n    values = {}\n    return "
+        "values[max(np.searchsorted(times, t, \"right\") - 1, 0)]\n\n",
+    .points = "np.linspace({}, {}, {})",
+    .progression = "spaced({}, {}, {})",
+    .row_times = "np.append(spaced({0}, {1}, TO - 1e-6*{1}), TO)",
+    .count_passed = "count_passed({}, t)",
+    .join = "np.concatenate([{}])",
+    .event = "dict(action={}, targets={}, at_start={}, persistent={}, early={}, stop={})",
+    .preamble = preamble,
+    .adaptive_run = adaptive_run,
+    .event_run = event_run,
+    .fixed_run = run_with,
+    .ending = ending,
+};
+
+}  // namespace
+
+std::string write_python(const Call& call) { return write_script(call, python); }
+
+}  // namespace lotka::codegen

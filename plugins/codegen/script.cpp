@@ -1,0 +1,299 @@
+#include "script.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "bodies.hpp"
+#include "letters.hpp"
+#include "lotka/registry.hpp"
+#include "switches.hpp"
+#include "writers.hpp"
+
+namespace lotka::codegen {
+namespace {
+
+template <class... Arguments>
+std::string fill(std::string_view pattern, const Arguments&... arguments) {
+  return fmt::format(fmt::runtime(pattern), arguments...);
+}
+
+std::string string_literal(std::string_view text) {
+  std::string result = "\"";
+  for (const char c : one_line(text))
+    result += c == '"' || c == '\\' ? std::string{'\\', c} : std::string{c};
+  return result + '"';
+}
+
+class Script {
+ public:
+  Script(const Call& call, const Dialect& dialect)
+      : call_(call),
+        run_(call.run.solve),
+        dialect_(dialect),
+        model_(without_products(call.system->model())),
+        switches_(find_switches(model_, dialect.language)),
+        bodies_(model_, dialect) {}
+
+  std::string write() {
+    if (model_.states.empty())
+      throw Error("the model has no state, so a script has nothing to integrate");
+    const bool restarts = !model_.events.empty() || !switches_.empty();
+    if (run_.to < run_.from && !model_.events.empty()) {
+      throw Error(fmt::format("{} cannot run events backwards in time", dialect_.language));
+    }
+    const std::string method = fixed_method();
+    const std::string values =
+        section("Parameters", bodies_.parameter_statements()) + start_values();
+    std::string rest = run_settings(!method.empty()) + rates_function();
+    rest += jacobian_function();
+    rest += report_function();
+    if (!method.empty()) {
+      rest += dialect_.fixed_run(method);
+    } else if (restarts && run_.to > run_.from) {
+      rest += events() + std::string(dialect_.event_run);
+    } else {
+      rest += dialect_.adaptive_run;
+    }
+    const std::string title = model_.title.empty() ? "" : "\n# " + one_line(model_.title) + '\n';
+    const std::string span =
+        section("The span of time", {bodies_.statement("FROM", bodies_.number(run_.from)),
+                                     bodies_.statement("TO", bodies_.number(run_.to))});
+    return std::string(dialect_.preamble) + title + span + bodies_.series_definitions() + values +
+           rest + std::string(dialect_.ending);
+  }
+
+ private:
+  static std::string section(std::string_view heading, const std::vector<std::string>& statements) {
+    return statements.empty() ? "" : fmt::format("\n# {}\n{}\n", heading, joined(statements, "\n"));
+  }
+
+  /// On one line if they fit, else a line each.
+  std::string items(std::string_view pattern, const std::vector<std::string>& texts,
+                    int level) const {
+    if (const std::string line = joined(texts); line.size() <= 64) return fill(pattern, line);
+    std::string margin = "\n";
+    for (int i = 0; i < level; ++i) margin += dialect_.indent;
+    const std::string inner = margin + std::string(dialect_.indent);
+    return fill(pattern, inner + joined(texts, ',' + inner) + margin);
+  }
+
+  std::string function(std::string_view comment, const std::string& name, const Body& body,
+                       const std::string& result) const {
+    std::string statements;
+    for (const std::string& statement : body.statements)
+      statements += fmt::format("{}{}\n", dialect_.indent, statement);
+    return fmt::format("\n\n# {}\n{}", one_line(comment),
+                       fill(dialect_.function, name, statements, result));
+  }
+
+  std::string vector_function(std::string_view comment, const std::string& name,
+                              const Body& body) const {
+    return function(comment, name, body, items(dialect_.vector, body.results, 1));
+  }
+
+  /// The fixed-step method that the script repeats, or nothing for an adaptive one.
+  std::string fixed_method() const {
+    const Method& method = call_.registry.method(run_.method);
+    if (method.adaptive || !method.make) return "";
+    if (!run_.step || *run_.step <= 0)
+      throw Error(fmt::format("the method '{}' needs a step", method.name), {}, "give --step");
+    const bool known = method.name == "euler" || method.name == "heun" || method.name == "rk4";
+    if (known && model_.events.empty() && run_.to > run_.from) return method.name;
+    call_.reporter.tell(
+        {fmt::format("the script uses an adaptive solver in place of '{}'", method.name),
+         {},
+         "it repeats only euler, heun and rk4, forwards and without events",
+         Diagnostic::Severity::warning});
+    return "";
+  }
+
+  std::string start_values() {
+    std::vector<std::string> values;
+    std::vector<std::string> names;
+    for (const Expr leaf : bodies_.carried()) {
+      const bool is_state = model_.graph.op(leaf) == Op::state;
+      values.push_back(
+          bodies_.at_start(is_state ? model_.states[model_.graph.index(leaf)].start : leaf));
+      names.push_back(bodies_.at_start(leaf));
+    }
+    const std::string list = joined(names);
+    return section(list.size() > 70 ? "Start values" : "Start values: " + list,
+                   {bodies_.statement("START", items(dialect_.vector, values, 0))});
+  }
+
+  std::string output_times(bool fixed) const {
+    const OutputOptions& output = call_.run.output;
+    const double direction = run_.to < run_.from ? -1 : 1;
+    double begin = output.discard.value_or(run_.from);
+    if (!output.times.empty()) {
+      std::vector<double> times = output.times;
+      std::erase_if(times, [&](double time) { return (time - begin) * direction < 0; });
+      std::sort(times.begin(), times.end(),
+                [&](double a, double b) { return (b - a) * direction > 0; });
+      return bodies_.vector(times);
+    }
+    const bool each_step = fixed && !output.points && !output.every;
+    if (each_step)
+      begin = run_.from + std::ceil((begin - run_.from) / *run_.step - 1e-9) * *run_.step;
+    const std::string first = begin == run_.from ? "FROM" : bodies_.number(begin);
+    if (each_step) return fill(dialect_.row_times, first, "STEP");
+    if (output.every)
+      return fill(dialect_.row_times, first, bodies_.number(direction * *output.every));
+    return fill(dialect_.points, first, "TO", output.points.value_or(201));
+  }
+
+  // A population has no floor to its accuracy; other states have one far below their start values.
+  std::vector<double> absolute_tolerances() const {
+    std::vector<double> tolerances(bodies_.carried().size(), run_.atol.value_or(1e-14));
+    if (run_.atol) return tolerances;
+    const Inputs inputs = resolve(model_, {}, run_.from);
+    const std::vector<bool> populations =
+        find_populations(model_, {run_.from, inputs.start, inputs.parameters});
+    double scale = 0;
+    for (const double start : inputs.start) scale = std::max(scale, std::abs(start));
+    for (std::size_t i = 0; i < populations.size(); ++i) {
+      const double size = inputs.start[i] != 0 ? std::abs(inputs.start[i]) : scale != 0 ? scale : 1;
+      tolerances[i] =
+          populations[i] ? 1e-300
+                         : std::pow(10, std::clamp(std::round(std::log10(size)), -280.0, 0.0) - 14);
+    }
+    return tolerances;
+  }
+
+  std::string run_settings(bool fixed) const {
+    std::vector<std::string> statements;
+    if (fixed) {
+      statements.push_back(bodies_.statement("STEP", bodies_.number(*run_.step)));
+    } else {
+      const std::optional<double> longest =
+          run_.max_step ? run_.max_step : longest_step(model_, std::abs(run_.to - run_.from));
+      statements = {
+          bodies_.statement("RTOL", bodies_.number(call_.options.has("rtol") ? run_.rtol : 1e-11)),
+          bodies_.statement("ATOL", bodies_.vector(absolute_tolerances()), "by state"),
+          bodies_.statement("MAX_STEP", bodies_.number(longest.value_or(INFINITY)))};
+    }
+    statements.push_back(bodies_.statement("TIMES", output_times(fixed), "of the rows"));
+    return section("The run", statements);
+  }
+
+  std::string rates_function() {
+    std::vector<Expr> rates = model_.rates();
+    rates.resize(bodies_.carried().size());
+    const Body body = bodies_.body(rates);
+    return function("The rate of change of each state.", "rates", body,
+                    fill(dialect_.rates, items(dialect_.vector, body.results, 1)));
+  }
+
+  std::string jacobian_function() {
+    const std::vector<JacobianEntry> entries = jacobian(model_.graph, model_.rates());
+    std::vector<Expr> values;
+    values.reserve(entries.size());
+    for (const JacobianEntry& entry : entries)
+      values.push_back(simplify(model_.graph, entry.value));
+    Body body = bodies_.body(values);
+    body.statements.push_back(
+        bodies_.statement("jac", fill(dialect_.zero_matrix, bodies_.carried().size())));
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      const std::string cell = fmt::format("jac[{}, {}]", entries[k].row + dialect_.first_index,
+                                           entries[k].column + dialect_.first_index);
+      body.statements.push_back(bodies_.statement(cell, body.results[k]));
+    }
+    return function("The derivative of each rate (row) by each state (column).", "jacobian", body,
+                    "jac");
+  }
+
+  std::string report_function() {
+    std::vector<std::string> columns = call_.run.output.columns;
+    if (columns.empty()) {
+      for (const State& state : model_.states) columns.push_back(state.name);
+      columns.insert(columns.end(), model_.outputs.begin(), model_.outputs.end());
+    }
+    std::vector<Expr> values{model_.graph.time()};
+    std::vector<std::string> headings{string_literal("t")};
+    for (const std::string& column : columns) {
+      values.push_back(expression_named(model_, model_.graph, column));
+      headings.push_back(string_literal(column));
+    }
+    return vector_function("One row of the result.", "report", bodies_.body(values)) + "\n\n" +
+           bodies_.statement("COLUMNS", items(dialect_.vector, headings, 0)) + '\n';
+  }
+
+  std::string schedule_of(const Event& event) {
+    if (const auto* every = std::get_if<Event::Every>(&event.trigger)) {
+      const std::string period = bodies_.at_start(every->period);
+      return fill(dialect_.progression,
+                  every->first ? bodies_.at_start(*every->first) : "FROM + " + grouped(period),
+                  period, "TO");
+    }
+    std::vector<std::string> times;
+    for (const Expr time : std::get<Event::At>(event.trigger).times)
+      times.push_back(bodies_.at_start(time));
+    return items(dialect_.vector, times, 0);
+  }
+
+  /// Adds the event's function to `text`, and gives its entry in the list of events.
+  std::string add_action(const Event& event, const std::string& name, std::string& text) {
+    std::vector<Expr> values;
+    std::vector<double> targets;
+    const std::vector<Expr>& carried = bodies_.carried();
+    for (const Event::Action& action : event.actions) {
+      values.push_back(action.value);
+      targets.push_back(
+          static_cast<double>(std::find(carried.begin(), carried.end(), action.target) -
+                              carried.begin() + dialect_.first_index));
+    }
+    text += vector_function("New values: " + describe(model_, event), name, bodies_.body(values));
+    const auto* given = std::get_if<Event::When>(&event.trigger);
+    const Event::When when = given ? *given : Event::When{};
+    const auto flag = [&](bool value) { return value ? dialect_.yes : dialect_.no; };
+    return fill(dialect_.event, name, bodies_.vector(targets), flag(when.at_start),
+                flag(when.persistent), flag(when.values_at_trigger), flag(event.stop));
+  }
+
+  std::string events() {
+    std::string text;
+    std::vector<std::string> entries;
+    std::vector<Expr> conditions;
+    for (const Event& event : model_.events) {
+      const auto* when = std::get_if<Event::When>(&event.trigger);
+      conditions.push_back(when ? when->condition : Expr{});
+      entries.push_back(
+          add_action(event, bodies_.fresh_name(fmt::format("event{}", conditions.size())), text));
+    }
+    Body levels = bodies_.body(conditions);
+    std::vector<std::string> schedules{fill(dialect_.vector, "TO")};
+    std::vector<std::string> statements;
+    for (std::size_t i = 0; i < conditions.size(); ++i) {
+      if (std::holds_alternative<Event::When>(model_.events[i].trigger)) {
+        levels.results[i] = fill(dialect_.truth, levels.results[i]);
+        continue;
+      }
+      schedules.push_back(bodies_.fresh_name(fmt::format("event{}_times", i + 1)));
+      statements.push_back(bodies_.statement(schedules.back(), schedule_of(model_.events[i])));
+      levels.results[i] = fill(dialect_.count_passed, schedules.back());
+    }
+    text += vector_function("An event fires when its level rises.", "event_levels", levels);
+    text += vector_function("The solver starts afresh when one of these changes.", "switches",
+                            bodies_.body(switches_));
+    statements.push_back(bodies_.statement("STOPS", fill(dialect_.join, joined(schedules))));
+    statements.push_back(bodies_.statement("EVENTS", items(dialect_.list, entries, 0)));
+    return text + '\n' + section("Events", statements);
+  }
+
+  const Call& call_;
+  const SolveOptions& run_;
+  const Dialect& dialect_;
+  Model model_;
+  std::vector<Expr> switches_;
+  Bodies bodies_;
+};
+
+}  // namespace
+
+std::string write_script(const Call& call, const Dialect& dialect) {
+  return Script(call, dialect).write();
+}
+
+}  // namespace lotka::codegen

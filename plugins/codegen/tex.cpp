@@ -1,0 +1,110 @@
+// A model's equations as a LaTeX document.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "bodies.hpp"
+#include "tex_math.hpp"
+#include "writers.hpp"
+
+namespace lotka::codegen {
+namespace {
+
+constexpr std::string_view preamble = R"(\documentclass{article}
+\usepackage[T1]{fontenc}
+\usepackage[margin=2cm]{geometry}
+\usepackage{amsmath}
+\allowdisplaybreaks
+\begin{document}
+)";
+
+std::string equation(const std::string& left, const std::string& right,
+                     const std::string& label = "") {
+  return fmt::format("{} &= {}{}", left, right,
+                     label.empty() ? "" : fmt::format(" && \\text{{{}}}", tex_text(label)));
+}
+
+std::string display(std::string_view heading, const std::vector<std::string>& lines) {
+  if (lines.empty()) return "";
+  return fmt::format("\n\\subsection*{{{}}}\n\\begin{{align*}}\n  {}\n\\end{{align*}}\n", heading,
+                     joined(lines, " \\\\\n  "));
+}
+
+std::string trigger_of(const Event& event, const TexMath& math) {
+  if (const auto* when = std::get_if<Event::When>(&event.trigger))
+    return "\\text{when } " + math.expression(when->condition);
+  if (const auto* every = std::get_if<Event::Every>(&event.trigger)) {
+    return "\\text{every } " + math.expression(every->period) +
+           (every->first ? " \\text{ from } t = " + math.expression(*every->first) : "");
+  }
+  std::vector<std::string> times;
+  for (const Expr time : std::get<Event::At>(event.trigger).times)
+    times.push_back(math.expression(time));
+  return "\\text{at } t = " + joined(times);
+}
+
+std::string event_line(const Event& event, const TexMath& math) {
+  std::vector<std::string> actions;
+  for (const Event::Action& action : event.actions) {
+    actions.push_back(math.expression(action.target) + " \\leftarrow " +
+                      math.expression(action.value));
+  }
+  if (event.stop) actions.emplace_back("\\text{stop}");
+  return fmt::format("{} &{}{}", trigger_of(event, math), actions.empty() ? "" : "\\colon\\quad ",
+                     joined(actions, ",\\quad "));
+}
+
+/// The outputs, and the quantities that some equation uses.
+std::vector<std::string> quantity_lines(Model& model, const TexMath& math) {
+  std::vector<Expr> roots = model.rates();
+  for (const std::string& output : model.outputs)
+    roots.push_back(expression_named(model, model.graph, output));
+  for (const Event& event : model.events) {
+    if (const auto* when = std::get_if<Event::When>(&event.trigger))
+      roots.push_back(when->condition);
+    for (const Event::Action& action : event.actions) roots.push_back(action.value);
+  }
+  const std::vector<Expr> used = model.graph.reachable(roots);
+  std::vector<std::string> lines;
+  for (const Quantity& quantity : model.quantities) {
+    if (!std::binary_search(used.begin(), used.end(), quantity.value)) continue;
+    lines.push_back(equation(math.symbol(quantity.name),
+                             math.definition(quantity.name, quantity.value), quantity.label));
+  }
+  return lines;
+}
+
+}  // namespace
+
+std::string write_tex(const Call& call) {
+  Model model = without_products(call.system->model());
+  const TexMath math(model);
+  const std::string from = math.expression(model.graph.constant(call.run.solve.from));
+  std::vector<std::string> rates;
+  std::vector<std::string> starts;
+  for (const State& state : model.states) {
+    const std::string& symbol = math.symbol(state.name);
+    rates.push_back(equation(fmt::format("\\frac{{\\mathrm{{d}}{}}}{{\\mathrm{{d}}t}}", symbol),
+                             math.expression(state.rate)));
+    starts.push_back(
+        equation(fmt::format("{}({})", symbol, from), math.expression(state.start), state.label));
+  }
+  std::vector<std::string> parameters;
+  for (const Parameter& parameter : model.parameters) {
+    parameters.push_back(
+        equation(math.symbol(parameter.name), math.expression(parameter.value), parameter.label));
+  }
+  std::vector<std::string> events;
+  for (const Event& event : model.events) events.push_back(event_line(event, math));
+
+  const std::string title =
+      model.title.empty() ? "" : fmt::format("\n\\section*{{{}}}\n", tex_text(model.title));
+  return std::string(preamble) + title + display("Equations", rates) +
+         display("Quantities", quantity_lines(model, math)) + display("Events", events) +
+         display("Start values", starts) + display("Parameters", parameters) +
+         "\n\\end{document}\n";
+}
+
+}  // namespace lotka::codegen

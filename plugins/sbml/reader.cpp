@@ -1,0 +1,293 @@
+// Builds a Model from what an SBML file says.
+//
+// A symbol with an assignment rule is a quantity. Any other is *stored*: in a state if something
+// changes it, else in a parameter. A concentration in a compartment that varies is stored as an
+// amount, since that is what reactions change and what a change of size conserves.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <set>
+
+#include "document.hpp"
+#include "lotka/term.hpp"
+#include "math_reader.hpp"
+#include "sbml.hpp"
+
+namespace lotka::sbml {
+namespace {
+
+using Kind = Symbol::Kind;
+
+class Builder {
+ public:
+  explicit Builder(Document document)
+      : document_(std::move(document)), math_(model_.graph, document_.functions) {}
+
+  Model build() && {
+    model_.name = document_.id;
+    model_.title = document_.title;
+    model_.defaults = document_.defaults;
+    model_.warnings = document_.warnings;
+    for (const Symbol& symbol : document_.symbols) {
+      if (symbol.varies() && !is_computed(symbol)) leaves_[&symbol] = add_state(symbol);
+    }
+    for (const Symbol& symbol : document_.symbols) define(symbol);
+    for (const EventDefinition& event : document_.events) add_event(event);
+    if (model_.states.empty() && model_.outputs.empty()) {
+      for (const Parameter& parameter : model_.parameters) model_.outputs.push_back(parameter.name);
+    }
+    return std::move(model_);
+  }
+
+ private:
+  /// `value` and `start` are of the symbol as math sees it, and the rest of what is stored.
+  enum class Aspect { value, start, stored_start, rate };
+
+  static bool is_computed(const Symbol& symbol) {
+    return symbol.rule || symbol.kind == Kind::reaction;
+  }
+
+  const Symbol& find(const std::string& id, const Span& use) const {
+    return document_.symbols[document_.position_of(id, use)];
+  }
+  const Symbol& home_of(const Symbol& species) const {
+    return find(species.compartment, species.span);
+  }
+  bool has_size(const Symbol& species) const {
+    const Symbol& home = home_of(species);
+    return !home.pointlike || home.value || home.initial || home.varies();
+  }
+  bool is_concentration(const Symbol& symbol) const {
+    return symbol.kind == Kind::species && !symbol.substance_only && has_size(symbol);
+  }
+  bool is_stored_as_amount(const Symbol& symbol) const {
+    return is_concentration(symbol) && home_of(symbol).varies() && !symbol.rule && !symbol.rate;
+  }
+
+  std::string twin_name(const Symbol& species, Measure measure) const {
+    std::string name = fmt::format("{}_{}", species.id, name_of(measure));
+    while (document_.positions.contains(name)) name += '_';
+    return name;
+  }
+  template <class Entry>
+  Entry entry_for(const Symbol& symbol) const {
+    const bool twin = is_stored_as_amount(symbol);
+    return {.name = twin ? twin_name(symbol, Measure::amount) : symbol.id,
+            .label = twin ? measure_label(Measure::amount, symbol.id) : symbol.label,
+            .span = symbol.rate ? symbol.rate.span : symbol.span};
+  }
+  Expr add_state(const Symbol& symbol) {
+    model_.states.push_back(entry_for<State>(symbol));
+    return model_.graph.state(model_.states.size() - 1);
+  }
+
+  // A parameter cannot depend on the time at which the run starts, but a state that rests can.
+  Term leaf_of(const Symbol& symbol) {
+    if (!leaves_.contains(&symbol)) {
+      const std::array start{Expr(get(symbol, Aspect::stored_start))};
+      if (contains(model_.graph, start, Op::time)) {
+        leaves_[&symbol] = add_state(symbol);
+      } else {
+        model_.parameters.push_back(entry_for<Parameter>(symbol));
+        model_.parameters.back().value = start[0];
+        leaves_[&symbol] = model_.graph.parameter(model_.parameters.size() - 1);
+      }
+    }
+    return {model_.graph, leaves_[&symbol]};
+  }
+
+  Term get(const Symbol& symbol, Aspect aspect) {
+    const std::pair key(&symbol, aspect);
+    if (!known_.contains(key)) {
+      if (!begun_.insert(key).second) {
+        throw Error(fmt::format("'{}' is defined in terms of itself", symbol.id), symbol.span);
+      }
+      const Expr result = aspect == Aspect::rate           ? rate_of(symbol)
+                          : aspect == Aspect::stored_start ? stored_start_of(symbol)
+                                                           : value_of(symbol, aspect);
+      known_[key] = result;
+    }
+    return {model_.graph, known_[key]};
+  }
+
+  Term read(const Math& math, Aspect moment, const Symbol* owner = nullptr) {
+    const auto symbol_named = [&](const std::string& id) -> const Symbol& {
+      return find(owner && owner->locals.contains(id) ? owner->locals.at(id) : id, math.span);
+    };
+    const Scope scope{
+        .value = [&](const std::string& id) { return get(symbol_named(id), moment); },
+        .rate = [&](const std::string& id) { return slope_of(symbol_named(id), moment); }};
+    return {model_.graph, math_.read(math, scope)};
+  }
+
+  Term value_of(const Symbol& symbol, Aspect moment) {
+    if (symbol.rule) return read(symbol.rule, moment, &symbol);
+    if (symbol.kind == Kind::reaction) return {model_.graph, 0.0};
+    if (moment == Aspect::start && is_stored_as_amount(symbol))
+      return declared_start(symbol, false);
+    const bool starts = moment == Aspect::start &&
+                        (symbol.varies() || model_.graph.op(leaf_of(symbol)) == Op::state);
+    const Term stored = starts ? get(symbol, Aspect::stored_start) : leaf_of(symbol);
+    return is_stored_as_amount(symbol) ? stored / get(home_of(symbol), moment) : stored;
+  }
+
+  Term stored_start_of(const Symbol& symbol) {
+    return declared_start(symbol, is_stored_as_amount(symbol) || !is_concentration(symbol));
+  }
+
+  Term declared_start(const Symbol& symbol, bool as_amount) {
+    const Term given =
+        symbol.initial ? read(symbol.initial, Aspect::start)
+                       : Term(model_.graph, symbol.value ? *symbol.value : assumed_value(symbol));
+    if (symbol.kind != Kind::species || !has_size(symbol)) return given;
+    const bool is_amount = symbol.initial ? !is_concentration(symbol) : symbol.value_is_amount;
+    if (is_amount == as_amount) return given;
+    const Term size = get(home_of(symbol), Aspect::start);
+    return as_amount ? given * size : given / size;
+  }
+
+  double assumed_value(const Symbol& symbol) {
+    const bool is_factor = symbol.kind == Kind::compartment || symbol.kind == Kind::stoichiometry;
+    const bool is_unknown = symbol.kind == Kind::parameter && !symbol.varies();
+    const double value = is_unknown ? std::numeric_limits<double>::quiet_NaN() : is_factor ? 1 : 0;
+    if (!symbol.pointlike && warned_.insert(&symbol).second) {
+      model_.warnings.push_back({fmt::format("'{}' has no value; {} is used", symbol.id, value),
+                                 symbol.span, fmt::format("give one with --set {}=…", symbol.id),
+                                 Diagnostic::Severity::warning});
+    }
+    return value;
+  }
+
+  Term rate_of(const Symbol& symbol) {
+    if (symbol.rate) return read(symbol.rate, Aspect::value);
+    Term rate(model_.graph, 0.0);
+    if (symbol.reactions.empty()) return rate;
+    for (const Participation& part : symbol.reactions) {
+      const Term flux = stoichiometry_of(part, symbol.span) *
+                        get(find(part.reaction, symbol.span), Aspect::value);
+      if (Expr(rate) == Expr{}) {
+        rate = part.consumed ? -flux : flux;
+      } else {
+        rate = part.consumed ? rate - flux : rate + flux;
+      }
+    }
+    if (!symbol.conversion_factor.empty()) {
+      rate = get(find(symbol.conversion_factor, symbol.span), Aspect::value) * rate;
+    }
+    if (!is_concentration(symbol) || is_stored_as_amount(symbol)) return rate;
+    return rate / get(home_of(symbol), Aspect::value);
+  }
+
+  Term stoichiometry_of(const Participation& part, const Span& use) {
+    if (part.math) return read(part.math, Aspect::value);
+    if (!part.reference.empty()) return get(find(part.reference, use), Aspect::value);
+    return {model_.graph, part.stoichiometry};
+  }
+
+  /// The given aspect of the symbol that each state in `root` stores.
+  std::map<Expr, Expr> for_states_in(Expr root, Aspect aspect) {
+    std::map<Expr, Expr> result;
+    for (const Expr node : model_.graph.reachable(std::array{root})) {
+      if (model_.graph.op(node) != Op::state) continue;
+      const auto stored = std::find_if(leaves_.begin(), leaves_.end(),
+                                       [&](const auto& leaf) { return leaf.second == node; });
+      result[node] = get(*stored->first, aspect);
+    }
+    return result;
+  }
+
+  Expr replaced(Expr root, const std::map<Expr, Expr>& replacements) {
+    return substitute(model_.graph, std::array{root}, model_.graph, [&](Expr node) {
+      const auto found = replacements.find(node);
+      return found == replacements.end() ? std::nullopt : std::optional(found->second);
+    })[0];
+  }
+
+  Expr slope_of(const Symbol& symbol, Aspect moment) {
+    if (!symbol.varies() && !is_stored_as_amount(symbol)) return Expr{};
+    const Expr value = get(symbol, Aspect::value);
+    std::map<Expr, Expr> seeds = for_states_in(value, Aspect::rate);
+    seeds[model_.graph.time()] = model_.graph.constant(1);
+    const Expr slope =
+        tangents(model_.graph, std::array{value}, [&](Expr leaf) { return seeds[leaf]; })[0];
+    return moment == Aspect::value ? slope
+                                   : replaced(slope, for_states_in(slope, Aspect::stored_start));
+  }
+
+  void define(const Symbol& symbol) {
+    const Term value = get(symbol, Aspect::value);
+    if (is_computed(symbol) || is_stored_as_amount(symbol)) {
+      model_.quantities.push_back({symbol.id, value, symbol.label, symbol.span});
+      if (symbol.kind != Kind::reaction) model_.outputs.push_back(symbol.id);
+    }
+    if (symbol.kind == Kind::species && !is_stored_as_amount(symbol)) add_twin(symbol, value);
+    if (is_computed(symbol) || model_.graph.op(leaf_of(symbol)) != Op::state) return;
+    const Expr rate = get(symbol, Aspect::rate);
+    const Expr start = get(symbol, Aspect::stored_start);
+    State& state = model_.states[model_.graph.index(leaf_of(symbol))];
+    state.rate = rate;
+    state.start = start;
+  }
+
+  void add_twin(const Symbol& species, Term value) {
+    const Measure measure = is_concentration(species) ? Measure::amount : Measure::concentration;
+    const Term size = get(home_of(species), Aspect::value);
+    model_.quantities.push_back({twin_name(species, measure),
+                                 measure == Measure::amount ? value * size : value / size,
+                                 measure_label(measure, species.id), species.span});
+  }
+
+  void add_event(const EventDefinition& definition) {
+    std::map<Expr, Expr> changes;
+    for (const auto& [id, math] : definition.assignments) {
+      const Symbol& symbol = find(id, math.span);
+      const Term value = read(math, Aspect::value);
+      const Expr stored =
+          is_stored_as_amount(symbol) ? value * get(home_of(symbol), Aspect::value) : value;
+      if (!changes.emplace(leaf_of(symbol), stored).second) {
+        throw Error(fmt::format("this event assigns '{}' twice", id), math.span);
+      }
+    }
+    conserve_amounts(changes);
+    Event event{.name = definition.id,
+                .trigger = Event::When{.condition = read(definition.trigger, Aspect::value),
+                                       .at_start = !definition.initially_true,
+                                       .persistent = definition.persistent,
+                                       .values_at_trigger = definition.values_at_trigger},
+                .span = definition.span};
+    for (const auto& [target, value] : changes) event.actions.push_back({target, value});
+    model_.events.push_back(std::move(event));
+  }
+
+  // A stored concentration is diluted when an event resizes its compartment.
+  void conserve_amounts(std::map<Expr, Expr>& changes) {
+    const std::map<Expr, Expr> assigned = changes;
+    for (const Symbol& symbol : document_.symbols) {
+      if (!symbol.rate || !is_concentration(symbol)) continue;
+      const Term before = get(home_of(symbol), Aspect::value);
+      const Term after(model_.graph, replaced(before, assigned));
+      if (Expr(after) == Expr(before)) continue;
+      Expr& value = changes.emplace(leaf_of(symbol), leaf_of(symbol)).first->second;
+      value = Term(model_.graph, value) * before / after;
+    }
+  }
+
+  Document document_;
+  Model model_;
+  MathReader math_;
+  std::map<const Symbol*, Expr> leaves_;
+  std::map<std::pair<const Symbol*, Aspect>, Expr> known_;
+  std::set<std::pair<const Symbol*, Aspect>> begun_;
+  std::set<const Symbol*> warned_;
+};
+
+}  // namespace
+
+Model read(const std::shared_ptr<const Source>& source) {
+  const Xml xml(source);
+  return Builder(gather(xml)).build();
+}
+
+}  // namespace lotka::sbml

@@ -1,0 +1,292 @@
+// A Model as SBML Level 3 Version 2.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "lotka/term.hpp"
+#include "lotka/text.hpp"
+#include "math_writer.hpp"
+#include "sbml.hpp"
+
+namespace lotka::sbml {
+namespace {
+
+std::string attribute(std::string_view name, std::string_view value) {
+  std::string text = fmt::format(" {}=\"", name);
+  for (const char c : value) {
+    if (c == '&' || c == '<' || c == '>' || c == '"') {
+      text += fmt::format("&#{};", static_cast<int>(c));
+    } else {
+      text += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
+    }
+  }
+  return text + '"';
+}
+
+std::string flag(std::string_view name, bool value) {
+  return attribute(name, value ? "true" : "false");
+}
+
+/// Nothing if it would have neither attributes nor content.
+std::string element(std::string_view tag, std::string_view attributes,
+                    std::string_view content = "") {
+  if (content.empty()) return attributes.empty() ? "" : fmt::format("<{}{}/>\n", tag, attributes);
+  std::string text = fmt::format("<{}{}>\n", tag, attributes);
+  for (const char c : content) {
+    if (text.back() == '\n') text += "  ";
+    text += c;
+  }
+  return text + fmt::format("</{}>\n", tag);
+}
+
+/// "N[1,2]" gives "N_1_2", and letters outside ASCII their bytes in hexadecimal.
+std::string as_id(std::string_view name) {
+  std::string id;
+  for (const unsigned char c : name) {
+    if (c >= 0x80) {
+      id += fmt::format("{}{:02x}", c >= 0xc0 ? "u" : "", c);
+    } else if (c != ']') {
+      id += std::isalnum(c) ? static_cast<char>(c) : '_';
+    }
+  }
+  return id.empty() || std::isdigit(id[0]) ? '_' + id : id;
+}
+
+std::string option_text(const Value& value) {
+  if (value.kind() == Value::Kind::number) return format_number(value.number());
+  if (value.kind() == Value::Kind::text) return value.text();
+  std::string text;
+  for (const Value& item : value.list()) text += (text.empty() ? "" : ",") + option_text(item);
+  return text;
+}
+
+class Writer {
+ public:
+  explicit Writer(const Call& call)
+      : call_(call),
+        model_(call.system->model()),
+        graph_(model_.graph),
+        inputs_(resolve(model_, {}, call.run.solve.from)),
+        math_(graph_, node_ids_) {}
+
+  std::string write() {
+    name_everything();
+    find_changing_parameters();
+    for (std::size_t i = 0; i < model_.states.size(); ++i) add_state(i);
+    for (std::size_t i = 0; i < model_.parameters.size(); ++i) add_parameter(i);
+    for (const Quantity& quantity : model_.quantities) {
+      declare(quantity.name, quantity.label, "", false);
+      add_rule("assignmentRule", ids_[quantity.name], quantity.value);
+    }
+    for (const Event& event : model_.events) add_event(event);
+
+    std::string heading = attribute("id", fresh_id(model_.name.empty() ? "model" : model_.name));
+    if (!model_.title.empty()) heading += attribute("name", model_.title);
+    const std::string content =
+        element("annotation", "", run_options()) + element("listOfParameters", "", parameters_) +
+        element("listOfInitialAssignments", "", initial_assignments_) +
+        element("listOfRules", "", rules_) + element("listOfEvents", "", events_);
+    return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n" +
+           element(
+               "sbml",
+               R"( xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2")",
+               element("model", heading, content));
+  }
+
+ private:
+  std::string fresh_id(std::string_view name) {
+    std::string id = as_id(name);
+    while (!taken_.insert(id).second) id += '_';
+    return id;
+  }
+
+  void name_everything() {
+    std::vector<std::pair<std::string, Expr>> nodes;
+    for (std::size_t i = 0; i < model_.states.size(); ++i)
+      nodes.emplace_back(model_.states[i].name, graph_.state(i));
+    for (std::size_t i = 0; i < model_.parameters.size(); ++i)
+      nodes.emplace_back(model_.parameters[i].name, graph_.parameter(i));
+    for (const Quantity& quantity : model_.quantities)
+      nodes.emplace_back(quantity.name, quantity.value);
+    // Names that are valid ids go first, so that they never give way to another.
+    for (const auto& [name, node] : nodes) {
+      if (as_id(name) == name) ids_[name] = fresh_id(name);
+    }
+    for (const auto& [name, node] : nodes) {
+      if (!ids_.contains(name)) ids_[name] = fresh_id(name);
+      if (graph_.op(node) != Op::time) node_ids_.emplace(node, ids_[name]);
+    }
+  }
+
+  void find_changing_parameters() {
+    for (const Event& event : model_.events) {
+      for (const Event::Action& action : event.actions) assigned_.insert(action.target);
+    }
+    for (bool grew = !assigned_.empty(); std::exchange(grew, false);) {
+      for (std::size_t i = 0; i < model_.parameters.size(); ++i) {
+        const Expr leaf = graph_.parameter(i);
+        if (assigned_.contains(leaf) || following_.contains(leaf)) continue;
+        for (const Expr node : graph_.reachable(std::array{model_.parameters[i].value})) {
+          if (assigned_.contains(node) || following_.contains(node))
+            grew |= following_.insert(leaf).second;
+        }
+      }
+    }
+  }
+
+  void declare(const std::string& name, const std::string& label, const std::string& value,
+               bool constant) {
+    const std::string& id = ids_[name];
+    const std::string shown = id == name ? label : label.empty() ? name : name + ": " + label;
+    parameters_ +=
+        element("parameter", attribute("id", id) + (shown.empty() ? "" : attribute("name", shown)) +
+                                 value + flag("constant", constant));
+  }
+
+  template <class Entry>
+  void declare_with_start(const Entry& entry, Expr definition, double resolved, bool constant) {
+    const bool plain = graph_.value(definition) && std::isfinite(resolved);
+    declare(entry.name, entry.label, plain ? attribute("value", format_number(resolved)) : "",
+            constant);
+    if (plain) return;
+    initial_assignments_ += element("initialAssignment", attribute("symbol", ids_[entry.name]),
+                                    math_.number(definition));
+  }
+
+  void add_rule(std::string_view tag, const std::string& id, Expr value) {
+    rules_ += element(tag, attribute("variable", id),
+                      tag == "rateRule" ? math_.number(value) : math_.definition(id, value));
+  }
+
+  void add_state(std::size_t index) {
+    const State& state = model_.states[index];
+    declare_with_start(state, state.start, inputs_.start[index], false);
+    add_rule("rateRule", ids_[state.name], state.rate);
+  }
+
+  void add_parameter(std::size_t index) {
+    const Parameter& parameter = model_.parameters[index];
+    const Expr leaf = graph_.parameter(index);
+    if (following_.contains(leaf)) {
+      declare(parameter.name, parameter.label, "", false);
+      add_rule("assignmentRule", ids_[parameter.name], parameter.value);
+    } else {
+      declare_with_start(parameter, parameter.value, inputs_.parameters[index],
+                         !assigned_.contains(leaf));
+    }
+  }
+
+  double at_start(Expr node) const {
+    return evaluate(graph_, node, {call_.run.solve.from, inputs_.start, inputs_.parameters});
+  }
+
+  // The time of an event is read once, so it must not follow a parameter that an event changes.
+  Term frozen(Expr node) {
+    for (const Expr part : graph_.reachable(std::array{node})) {
+      if (assigned_.contains(part) || following_.contains(part)) return {graph_, at_start(node)};
+    }
+    return {graph_, node};
+  }
+
+  void add_event(const Event& event) {
+    if (event.stop) {
+      throw Error(
+          fmt::format("SBML cannot express 'stop', in the event '{}'", describe(model_, event)),
+          event.span);
+    }
+    if (const auto* when = std::get_if<Event::When>(&event.trigger))
+      return add_event(event, *when, event.actions);
+    const double from = call_.run.solve.from;
+    if (call_.run.solve.to < from) {
+      throw Error("SBML cannot express timed events in a run that goes backwards", event.span);
+    }
+    const Term time(graph_, graph_.time());
+    if (const auto* at = std::get_if<Event::At>(&event.trigger)) {
+      for (const Expr moment : at->times) {
+        add_event(event, {call(Op::greater_equal, time, frozen(moment)), at_start(moment) >= from},
+                  event.actions);
+      }
+      return;
+    }
+    const auto& every = std::get<Event::Every>(event.trigger);
+    const Term period = frozen(every.period);
+    const Term first = every.first ? frozen(*every.first) : from + period;
+    const Term count = add_counter(
+        event, std::max(0.0, std::ceil((from - at_start(first)) / at_start(period) - 1e-9)));
+    std::vector<Event::Action> actions = event.actions;
+    actions.push_back({count, count + 1});
+    add_event(event, {call(Op::greater_equal, time, first + count * period)}, actions);
+  }
+
+  Term add_counter(const Event& event, double start) {
+    const std::string id = fresh_id(event.name.empty() ? "periods" : event.name + "_periods");
+    parameters_ +=
+        element("parameter", attribute("id", id) + attribute("value", format_number(start)) +
+                                 flag("constant", false));
+    const Expr leaf = graph_.state(model_.states.size() + counters_++);
+    node_ids_[leaf] = id;
+    return {graph_, leaf};
+  }
+
+  void add_event(const Event& event, const Event::When& when,
+                 const std::vector<Event::Action>& actions) {
+    std::string assignments;
+    for (const Event::Action& action : actions) {
+      assignments += element("eventAssignment", attribute("variable", node_ids_[action.target]),
+                             math_.number(action.value));
+    }
+    const std::string trigger = element(
+        "trigger", flag("initialValue", !when.at_start) + flag("persistent", when.persistent),
+        math_.condition(when.condition));
+    events_ += element("event",
+                       attribute("id", fresh_id(event.name.empty() ? "event" : event.name)) +
+                           flag("useValuesFromTriggerTime", when.values_at_trigger),
+                       trigger + element("listOfEventAssignments", "", assignments));
+  }
+
+  std::string run_options() {
+    std::string options;
+    for (const std::string_view name : kept_options) {
+      const Value& value = model_.defaults[name];
+      if (name != "columns" && !value.is_null()) options += attribute(name, option_text(value));
+    }
+    std::vector<std::string> columns = call_.run.output.columns;
+    if (columns.empty() && (!assigned_.empty() || counters_ > 0 ||
+                            model_.quantities.size() != model_.outputs.size())) {
+      for (const State& state : model_.states) columns.push_back(state.name);
+      columns.insert(columns.end(), model_.outputs.begin(), model_.outputs.end());
+    }
+    for (std::string& column : columns) column = ids_.contains(column) ? ids_[column] : column;
+    if (!columns.empty()) options += attribute("columns", option_text(columns));
+    return options.empty()
+               ? ""
+               : element("lotka:run", attribute("xmlns:lotka", annotation_uri) + options);
+  }
+
+  const Call& call_;
+  const Model& model_;
+  Graph graph_;
+  Inputs inputs_;
+  std::set<std::string> taken_;
+  std::map<std::string, std::string> ids_;
+  std::map<Expr, std::string> node_ids_;
+  MathWriter math_;
+  std::set<Expr> assigned_;
+  std::set<Expr> following_;  ///< parameters whose definitions use one that is assigned
+  std::size_t counters_ = 0;
+  std::string parameters_;
+  std::string initial_assignments_;
+  std::string rules_;
+  std::string events_;
+};
+
+}  // namespace
+
+std::string write(const Call& call) { return Writer(call).write(); }
+
+}  // namespace lotka::sbml

@@ -1,0 +1,69 @@
+// A workbook of one sheet, over libxlsxwriter.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <vector>
+
+struct lxw_workbook;
+struct lxw_worksheet;
+struct lxw_format;
+
+namespace lotka::xlsx {
+
+/// Counted from 0.
+struct Cell {
+  std::size_t row = 0;
+  std::size_t column = 0;
+
+  /// "B4", and "$B$4", which stays when a formula is copied.
+  [[nodiscard]] std::string relative() const;
+  [[nodiscard]] std::string absolute() const;
+};
+
+enum class Style { plain, heading, input };
+
+/// Columns against the column of `heading`, over the `rows` rows below it.
+struct Chart {
+  std::string title;
+  Cell heading;
+  std::size_t rows = 0;
+  std::vector<std::size_t> columns;
+  Cell place;
+  bool lines = true;  ///< else a marker for each row
+};
+
+/// Throws Error for what a sheet cannot hold, and Failure if the file cannot be put together.
+class Workbook {
+ public:
+  explicit Workbook(const char* sheet_name);
+  Workbook(const Workbook&) = delete;
+  Workbook& operator=(const Workbook&) = delete;
+  ~Workbook();
+
+  /// Never a formula, whatever it begins with.
+  void text(Cell cell, const std::string& text, Style style = Style::plain);
+  /// NaN leaves the cell empty, and an infinity is text.
+  void number(Cell cell, double value, Style style = Style::plain);
+  /// `value` is for programs that show a sheet without calculating it.
+  void formula(Cell cell, const std::string& formula, double value);
+  void set_width(std::size_t column, double characters);
+  void freeze_first_row();
+  void add(const Chart& chart);
+
+  /// The bytes of the file. Nothing may be added afterwards.
+  [[nodiscard]] std::string finish();
+
+ private:
+  [[nodiscard]] lxw_format* format_of(Style style) const;
+
+  std::string sheet_name_;
+  std::string path_;
+  lxw_workbook* book_ = nullptr;
+  lxw_worksheet* sheet_ = nullptr;
+  lxw_format* heading_ = nullptr;
+  lxw_format* input_ = nullptr;
+};
+
+}  // namespace lotka::xlsx

@@ -1,0 +1,2 @@
+# CMake unpacks the workbooks.
+target_compile_definitions(${target} PRIVATE CMAKE_PROGRAM="${CMAKE_COMMAND}")
