@@ -1,0 +1,46 @@
+#include "support/runs.hpp"
+
+#include <algorithm>
+
+#include "lotka/registry.hpp"
+
+namespace lotka::test {
+
+const Registry& shared_registry() {
+  static const Registry registry;
+  return registry;
+}
+
+std::vector<std::string> method_names(bool adaptive) {
+  Table rows;
+  Reporter reporter;
+  const Outcome listed =
+      invoke(shared_registry(), "list", nullptr, Value().set("kind", "methods"), rows, reporter);
+  std::vector<std::string> names;
+  for (const Value& method : listed.summary["methods"].list()) {
+    if (method["adaptive"].flag() == adaptive) names.push_back(method["name"].text());
+  }
+  return names;
+}
+
+std::string as_test_name(std::string name) {
+  std::replace(name.begin(), name.end(), '-', '_');
+  return name;
+}
+
+Solution solve_text(const std::string& text, const RunOptions& options) {
+  return solve(shared_registry().parse(text), shared_registry(), options);
+}
+
+double last(const Solution& solution, const std::string& column) {
+  return solution.table.column(column).at(solution.table.size() - 1);
+}
+
+std::vector<double> event_times(const Solution& solution) {
+  std::vector<double> times;
+  times.reserve(solution.events.size());
+  for (const LoggedEvent& event : solution.events) times.push_back(event.time);
+  return times;
+}
+
+}  // namespace lotka::test

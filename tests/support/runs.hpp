@@ -1,0 +1,25 @@
+// Running model text in a test.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "lotka/solution.hpp"
+
+namespace lotka {
+class Registry;
+}
+
+namespace lotka::test {
+
+[[nodiscard]] const Registry& shared_registry();
+/// The names of the registered methods, plugins' too, that do or do not choose their own steps.
+[[nodiscard]] std::vector<std::string> method_names(bool adaptive);
+/// A method's name as part of a test's.
+[[nodiscard]] std::string as_test_name(std::string name);
+
+[[nodiscard]] Solution solve_text(const std::string& text, const RunOptions& options);
+[[nodiscard]] double last(const Solution& solution, const std::string& column);
+[[nodiscard]] std::vector<double> event_times(const Solution& solution);
+
+}  // namespace lotka::test
