@@ -4,6 +4,7 @@
 #include <csignal>
 
 #include "support/process.hpp"
+#include "support/signals.hpp"
 
 namespace lotka::test {
 namespace {
@@ -12,7 +13,7 @@ using testing::HasSubstr;
 using testing::StartsWith;
 
 const std::string two_rows = "lotka run - --to 1 --points 2 <<< \"x(0) = 2; x' = 0\"";
-const std::string endless = "lotka run lotka-volterra --to 1e12 --budget 1e15 --every 1000";
+const std::string endless = "lotka run lotka-volterra --to 1e12 --budget 1e15 --every 1e5";
 
 class Output : public testing::Test {
  protected:
@@ -54,8 +55,7 @@ TEST_F(Output, LeavesAnExistingFileWholeOnFailure) {
 TEST_F(Output, LeavesAnExistingFileWholeWhenKilled) {
   folder.write("a.csv", "old");
   for (const int signal : {SIGINT, SIGTERM, SIGKILL}) {
-    const Finished finished = folder.shell(
-        "timeout --preserve-status -s " + std::to_string(signal) + " 0.4 " + endless + " -o a.csv");
+    const Finished finished = folder.shell(signalled(endless + " -o a.csv", signal));
     EXPECT_EQ(finished.status, 128 + signal);
     EXPECT_EQ(folder.read("a.csv"), "old");
     // Only some file systems have the nameless files that leave nothing after SIGKILL.
@@ -66,7 +66,7 @@ TEST_F(Output, LeavesAnExistingFileWholeWhenKilled) {
 }
 
 TEST_F(Output, KeepsWholeRowsAfterCtrlC) {
-  const Finished finished = folder.shell("timeout --preserve-status -s INT 0.5 " + endless);
+  const Finished finished = folder.shell(signalled(endless, SIGINT));
   EXPECT_EQ(finished.status, 128 + SIGINT);
   EXPECT_THAT(finished.out, StartsWith("t,prey,predator\n0,40,9\n"));
   EXPECT_THAT(finished.out, testing::EndsWith("\n"));

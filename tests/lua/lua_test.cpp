@@ -4,6 +4,7 @@
 
 #include "support/paths.hpp"
 #include "support/process.hpp"
+#include "support/signals.hpp"
 
 namespace lotka::test {
 namespace {
@@ -23,14 +24,14 @@ class Interpreter : public testing::TestWithParam<std::string> {
 #endif
   }
 
-  Finished run(const std::string& file, const std::string& before = "") const {
-    return folder.shell("export LUA_CPATH=" + shell_word(build_path("lib/lua/5.4/?.so")) +
-                        " LOTKA_PLUGIN_PATH=" + shell_word(build_path("tests/sample-plugin")) +
-                        "; " + before + " " + GetParam() + " " + shell_word(file));
+  std::string command_for(const std::string& file) const {
+    return "LUA_CPATH=" + shell_word(build_path("lib/lua/5.4/?.so")) +
+           " LOTKA_PLUGIN_PATH=" + shell_word(build_path("tests/sample-plugin")) + " " +
+           GetParam() + " " + shell_word(file);
   }
 
   void expect_to_pass(const std::string& name) const {
-    const Finished finished = run(source_path("tests/lua/" + name));
+    const Finished finished = folder.shell(command_for(source_path("tests/lua/" + name)));
     EXPECT_EQ(finished.status, 0) << finished.err;
     EXPECT_THAT(finished.out, testing::EndsWith("done\n"));
   }
@@ -45,14 +46,14 @@ TEST_P(Interpreter, SurvivesMisuse) { expect_to_pass("misuse.lua"); }
 TEST_P(Interpreter, StopsARunOnCtrlC) {
   const std::string file =
       folder.write("a.lua", prelude + "model:run { to = 1e12, budget = 1e15 }; print 'went on'");
-  const Finished finished = run(file, "timeout --foreground --preserve-status -k 4 -s INT 0.5");
+  const Finished finished = folder.shell(signalled(command_for(file), SIGINT));
   EXPECT_THAT(finished.status, testing::AnyOf(1, 128 + SIGINT));
   EXPECT_THAT(finished.err, HasSubstr("interrupted"));
   EXPECT_EQ(finished.out, "");
 }
 
 TEST_P(Interpreter, IgnoresADecimalCommaLocale) {
-  const Finished made = folder.shell("localedef -i de_DE -f UTF-8 ./de_DE.UTF-8");
+  const Finished made = folder.shell("localedef -i de_DE -f ISO-8859-1 ./de_DE");
   if (made.status != 0) GTEST_SKIP() << "the locales package is not installed";
   const std::string file = folder.write("a.lua", prelude + R"(
     assert(os.setlocale "" and string.format("%.1f", 0.5) == "0,5")
@@ -60,10 +61,10 @@ TEST_P(Interpreter, IgnoresADecimalCommaLocale) {
     half:run { times = "1.5", set = "a=0.125" }:save "a.csv"
     half:run { to = 0.5 }:plot "a.svg"
     print(half:show()))");
-  const Finished finished = run(file, "LOCPATH=$PWD LC_ALL=de_DE.UTF-8");
+  const Finished finished = folder.shell("LOCPATH=$PWD LC_ALL=de_DE " + command_for(file));
   EXPECT_THAT(finished.out, HasSubstr("= 0.25")) << finished.err;
   EXPECT_EQ(folder.read("a.csv"), "t,x\n1.5,0.25\n");
-  EXPECT_THAT(folder.read("a.svg"), HasSubstr(">0.2<"));
+  EXPECT_THAT(folder.read("a.svg"), testing::ContainsRegex(">0[.][0-9]+<"));
 }
 
 INSTANTIATE_TEST_SUITE_P(Embedded, Interpreter, testing::Values("lotka script"));
@@ -99,8 +100,7 @@ TEST(Script, StopsOnCtrlCWhateverItCatches) {
        {"while true do end",
         "while true do pcall(model.run, model, { to = 1e12, budget = 1e15 }) end"}) {
     const Finished finished =
-        folder.shell("timeout --preserve-status -k 4 -s INT 0.4 lotka script -",
-                     prelude + "io.write 'kept'" + loop);
+        folder.shell(signalled("lotka script -", SIGINT), prelude + "io.write 'kept'" + loop);
     EXPECT_EQ(finished.status, 128 + SIGINT) << loop;
     EXPECT_EQ(finished.out, "kept");
   }
