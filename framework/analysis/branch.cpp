@@ -59,10 +59,13 @@ std::string_view stability_before(const Branch& branch, std::size_t k) {
   return branch.points[branch.points[k].stability == "neutral" ? k - 1 : k].stability;
 }
 
+void Diagram::note(std::string text) {
+  if (std::ranges::count(notes, text) == 0) notes.push_back(std::move(text));
+}
+
 bool spans_decades(const Range& range) { return range.low > 0 && range.high > 200 * range.low; }
 
-Study with_parameter_as_state(const Study& study, const BranchOptions& options,
-                              std::vector<std::string>& notes) {
+Study with_parameter_as_state(const Study& study, const BranchOptions& options, Diagram& diagram) {
   const Model& original = study.model();
   const std::size_t varied = varied_parameter(original, options);
   const auto pinned = [&](const std::string& name) {
@@ -101,7 +104,7 @@ Study with_parameter_as_state(const Study& study, const BranchOptions& options,
   result.system = System::compile(model, study.system->backend());
   hold_sums(result, starts, model);
   if (model.rates() != result.model().rates()) {
-    notes.emplace_back("Sums of states that never change keep the values that they start with.");
+    diagram.note("Sums of states that never change keep the values that they start with.");
     result.system = System::compile(std::move(model), study.system->backend());
   }
   return result;
@@ -110,7 +113,7 @@ Study with_parameter_as_state(const Study& study, const BranchOptions& options,
 Diagram follow_branches(const Study& study, const BranchOptions& options) {
   require_autonomous(study.model());
   Diagram diagram;
-  const Study moving = with_parameter_as_state(study, options, diagram.notes);
+  const Study moving = with_parameter_as_state(study, options, diagram);
   follow_equilibria(moving, options, diagram);
   if (options.cycles) follow_cycles(moving, options, diagram);
   std::ranges::stable_sort(diagram.bifurcations, {}, &Bifurcation::value);

@@ -25,7 +25,7 @@ struct BranchPoint {
   Vector min;
   Vector max;
   std::optional<double> period{};
-  std::string_view stability{};  ///< "stable", "neutral" or "unstable"
+  std::string_view stability{};
 };
 
 struct Branch {
@@ -54,6 +54,9 @@ struct Diagram {
   std::vector<Bifurcation> bifurcations;  ///< by value
   std::vector<std::string> notes;
   std::vector<std::string> losses;  ///< the branches that could not be followed to their end
+
+  /// Adds a note unless it is there already.
+  void note(std::string text);
 };
 
 /// Throws Error for a bad parameter or model, and Failure if there is no equilibrium to start from.
@@ -62,7 +65,7 @@ struct Diagram {
 // The stages of that work on a study whose last state is the parameter.
 
 [[nodiscard]] Study with_parameter_as_state(const Study& study, const BranchOptions& options,
-                                            std::vector<std::string>& notes);
+                                            Diagram& diagram);
 void follow_equilibria(const Study& study, const BranchOptions& options, Diagram& diagram);
 void follow_cycles(const Study& study, const BranchOptions& options, Diagram& diagram);
 

@@ -16,11 +16,6 @@ constexpr double longest_step = 0.2;
 constexpr std::size_t most_cycles = 1000;
 constexpr std::size_t most_states = 30;
 
-std::string_view stability_of(const Sample& sample) {
-  const double largest = sample.growth_rates.empty() ? 0 : sample.growth_rates.front().real();
-  return largest == 0 ? "neutral" : largest < 0 ? "stable" : "unstable";
-}
-
 std::string_view kind_of(const Crossing& crossing) {
   const double angle = crossing.growth_rate.imag();
   if (angle > std::numbers::pi - 1e-6) return "period doubling";
@@ -129,17 +124,18 @@ class CycleBranch {
         if (crossing.changes) record(crossing, branch, diagram);
       }
       add(tracer.here(), stability_of(tracer.here()), branch);
+      if (tracer.at_end_of_range()) break;
       if (amplitude(tracer.here()) < 0.9 * amplitude(first)) return true;
       if (nears_homoclinic(branch)) {
-        diagram.notes.push_back(
+        diagram.note(
             fmt::format("The period of the cycles born at {} grows without bound near {}, as it "
                         "does where a cycle meets a saddle.",
                         place(hopf_.value), place(tracer.here().parameter())));
         return false;
       }
       if (distance(branch.points.back().max, branch.points.back().min, sizes_) > 1e7) {
-        diagram.notes.push_back(fmt::format("The cycles born at {} grow without bound near {}.",
-                                            place(hopf_.value), place(tracer.here().parameter())));
+        diagram.note(fmt::format("The cycles born at {} grow without bound near {}.",
+                                 place(hopf_.value), place(tracer.here().parameter())));
         return false;
       }
     }
@@ -174,8 +170,7 @@ void follow_cycles(const Study& study, const BranchOptions& options, Diagram& di
     if (point.kind == "hopf" && point.criticality != "degenerate") waiting.push_back(point);
   }
   if (!waiting.empty() && study.system->size() > most_states + 1) {
-    diagram.notes.push_back(
-        fmt::format("Cycles are followed for up to {} states only.", most_states));
+    diagram.note(fmt::format("Cycles are followed for up to {} states only.", most_states));
     return;
   }
   std::ranges::sort(waiting, std::greater{}, &Bifurcation::value);

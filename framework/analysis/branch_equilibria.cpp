@@ -60,10 +60,6 @@ class EquilibriumBranches {
   }
   [[nodiscard]] Vector state_of(const Vector& z) const { return {z.begin(), z.end() - 1}; }
 
-  void note(const std::string& text) {
-    if (std::ranges::count(diagram_.notes, text) == 0) diagram_.notes.push_back(text);
-  }
-
   void search_for_seeds() {
     const int count = states() <= 4 ? 9 : 3;
     const auto [low, high] = options_.range;
@@ -77,11 +73,12 @@ class EquilibriumBranches {
       start.back() = decades ? low * std::pow(high / low, share) : std::lerp(low, high, share);
       const Equilibria equilibria = find_equilibria(study_, finder, start);
       if (equilibria.search != Equilibria::Search::all) {
-        note("The model is too large to search: these are the branches that its runs lead to.");
+        diagram_.note(
+            "The model is too large to search: these are the branches that its runs lead to.");
       }
       for (const Equilibrium& equilibrium : equilibria.found) {
         if (equilibrium.dimension == 0) seeds_.push_back(equilibrium.state);
-        if (equilibrium.dimension > 0) note("Lines of equilibria are left out.");
+        if (equilibrium.dimension > 0) diagram_.note("Lines of equilibria are left out.");
       }
     }
     for (std::size_t i = 0; i < states(); ++i) {
@@ -129,15 +126,8 @@ class EquilibriumBranches {
     if (!closed) extend(family, traced.samples);
     Branch& branch = diagram_.branches.emplace_back();
     for (const Sample& sample : traced.samples) {
-      const std::optional<bool> stable = Equilibrium{{}, sample.growth_rates}.stable();
       const Vector state = state_of(tidied(family, sample.z));
-      branch.points.push_back({sample.parameter(),
-                               state,
-                               state,
-                               {},
-                               !stable   ? "neutral"
-                               : *stable ? "stable"
-                                         : "unstable"});
+      branch.points.push_back({sample.parameter(), state, state, {}, stability_of(sample)});
     }
     traced_.push_back(std::move(traced));
   }
@@ -158,21 +148,27 @@ class EquilibriumBranches {
   bool extend(EquilibriumFamily& family, std::vector<Sample>& samples) {
     const Sample first = samples.back();
     Tracer tracer(family, first, options_.range, longest_step);
+    const auto is_last = [&](const Sample& sample) {
+      return distance(sample.z, samples.back().z, family.units(sample.z)) < 1e-7;
+    };
     for (std::size_t count = 0; count < most_samples && tracer.advance(tracer.cautious_step());
          ++count) {
       const bool inside = region_.contains(tidied(family, tracer.here().z));
       for (Crossing& crossing : tracer.crossings()) {
         crossing.at.z = tidied(family, crossing.at.z, 1e-7);
-        if (!region_.contains(crossing.at.z)) continue;
+        // At the very end of the range, the model itself may lose its meaning.
+        const bool spurious = crossing.abrupt && tracer.at_end_of_range();
+        if (spurious || !region_.contains(crossing.at.z)) continue;
         record(family, crossing);
         crossing.at.growth_rates = {0};
+        if (is_last(crossing.at)) samples.pop_back();
         samples.push_back(std::move(crossing.at));
       }
       if (!inside) return add_edge(family, tracer, samples), false;
       if (count > 3 && passes(family, tracer.previous(), tracer.here(), first.z)) {
         return samples.push_back(first), true;
       }
-      samples.push_back(tracer.here());
+      if (!is_last(tracer.here())) samples.push_back(tracer.here());
       if (length(state_of(tracer.here().z), sizes_) > 1e7) return false;
     }
     if (!tracer.at_end_of_range()) tell_end(family, tracer.here());
@@ -192,19 +188,19 @@ class EquilibriumBranches {
   }
 
   // A branch may end by rights where a population reaches 0, or at a switch in the rates.
-  void tell_end(const EquilibriumFamily& family, const Sample& last) {
+  void tell_end(EquilibriumFamily& family, Sample last) {
     const Vector z = tidied(family, last.z, 1e-5);
-    if (std::ranges::any_of(family.face(),
-                            [&](std::size_t i) { return z[i] == 0 && last.z[i] != 0; }))
-      return;
-    const std::string place =
-        fmt::format("{} = {}", options_.parameter, format_number(last.parameter(), 7));
+    const auto dies_out = [&](std::size_t i) {
+      return z[i] == 0 && last.z[i] != 0 && region_.bounds[i].low == 0;
+    };
+    if (std::ranges::any_of(family.face(), dies_out)) return;
     if (is_at_switch(study_, last.z, family.units(last.z))) {
-      note(fmt::format("A branch of equilibria ends at a switch in the rates, at {}.", place));
-    } else {
-      diagram_.losses.push_back(
-          fmt::format("a branch of equilibria could not be followed beyond {}", place));
+      last.z = tidied(family, last.z, 1e-7);
+      return record(family, {.at = std::move(last), .growth_rate = 0, .abrupt = true});
     }
+    diagram_.losses.push_back(
+        fmt::format("a branch of equilibria could not be followed beyond {} = {}",
+                    options_.parameter, format_number(last.parameter(), 7)));
   }
 
   void record(EquilibriumFamily& family, const Crossing& crossing) {

@@ -85,6 +85,13 @@ void isolate(Family& family, const Sample& a, const Sample& b, int depth,
 
 }  // namespace
 
+std::string_view stability_of(const Sample& sample) {
+  if (sample.growth_rates.empty()) return "undecided";
+  const double largest = sample.growth_rates.front().real();
+  if (largest == 0) return "neutral";
+  return largest < 0 ? "stable" : "unstable";
+}
+
 Vector axis(std::size_t which, std::size_t size) {
   Vector direction(size);
   direction[which] = 1;
@@ -184,7 +191,7 @@ double Tracer::cautious_step() const {
   for (std::size_t k = 0; k < here_.growth_rates.size(); ++k) {
     const double now = std::abs(here_.growth_rates[k].real());
     const double before = std::abs(previous_.growth_rates[k].real());
-    if (now < before) step = std::min(step, last * now / (before - now));
+    if (now < before) step = std::min(step, 0.9 * last * now / (before - now));
   }
   return std::max(step, longest_ / 50);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string_view>
 #include <vector>
 
 #include "analysis/linear.hpp"
@@ -38,6 +39,9 @@ struct Sample {
 
   [[nodiscard]] double parameter() const { return z.back(); }
 };
+
+/// "stable", "neutral" or "unstable"; "undecided" where the rates have no derivative.
+[[nodiscard]] std::string_view stability_of(const Sample& sample);
 
 /// Where stability changes, or the curve turns back.
 struct Crossing {

@@ -15,16 +15,21 @@ std::vector<bool> logarithms_about(const Study& study, const Vector& centre) {
   return logarithms;
 }
 
-// A wild step of Newton's method must not cost much.
-Study with_small_budget(Study study) {
+Study for_shooting(Study study, const Vector& centre) {
+  // A wild step of Newton's method must not cost much.
   if (!study.solve.budget) study.solve.budget = 20000;
+  // Logarithms have no units, so where all are such, their derivatives can do with fewer digits.
+  const Face face = Balance(study, 1).face_of(centre);
+  const std::vector<bool> logarithms = logarithms_about(study, centre);
+  const bool all = std::ranges::all_of(face, [&](std::size_t i) { return logarithms[i]; });
+  if (all && !study.solve.atol) study.solve.atol = 10 * study.solve.rtol;
   return study;
 }
 
 }  // namespace
 
 CycleFamily::CycleFamily(const Study& study, const Vector& centre, Vector sizes, const Range& range)
-    : study_(with_small_budget(study)),
+    : study_(for_shooting(study, centre)),
       flow_(study_, logarithms_about(study, centre)),
       centre_(centre),
       face_(flow_.moving(flow_.charted(centre))),

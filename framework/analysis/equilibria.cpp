@@ -44,7 +44,9 @@ class Search {
     if (face.size() == 1) {
       for (const Vector& x : starts_.scan(face)) try_from(face, x, false);
     }
-    for (std::size_t count = 0, last_find = 0; count <= 2 * last_find + patience; ++count) {
+    const auto finds = [&] { return std::min<std::size_t>(states_.size() - first_on_face_, 6); };
+    for (std::size_t count = 0, last_find = 0;
+         count <= 2 * last_find + patience * (finds() < 2 ? 1 : 2 * finds()); ++count) {
       const bool deflated = count % 7 % 2 == 1;
       if (try_from(face, starts_.draw(face, count, guides(count)), deflated)) last_find = count;
     }
@@ -70,8 +72,6 @@ class Search {
 
   // True if it finds a new one.
   bool try_from(const Face& face, const Vector& x, bool deflated) {
-    // Walking along a set is slow, and nearly every start lands on it.
-    if (on_known_sets_ > 12) return false;
     if (states_.size() - first_on_face_ >= most_on_a_face) {
       result_.search = Equilibria::Search::cut_short;
       return false;
@@ -108,7 +108,9 @@ class Search {
     if (is_known() || finder_.balance().face_of(root) != face) return Verdict::known;
     for (const Equilibrium& set : std::span(result_.found).subspan(first_on_face_)) {
       if (set.dimension == 0 || !is_on_continuum(finder_, face, root)) continue;
-      if (are_joined(finder_, face, root, set.state)) return Verdict::on_known_set;
+      // Walking along a set is slow, and nearly every start lands on it.
+      if (on_known_sets_ > 12 || are_joined(finder_, face, root, set.state))
+        return Verdict::on_known_set;
     }
     const Region& region = finder_.region();
     auto found = region.contains(root) ? equilibrium_at(finder_, face, root, start_) : std::nullopt;

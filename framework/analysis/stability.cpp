@@ -106,12 +106,6 @@ std::string_view Equilibrium::kind() const {
   return signs.turning ? "stable focus" : "stable node";
 }
 
-std::optional<bool> Equilibrium::stable() const {
-  const Signs signs = signs_of(eigenvalues);
-  if (signs.growing) return false;
-  return signs.neutral || signs.zero ? std::nullopt : std::optional(true);
-}
-
 std::optional<std::vector<Complex>> spectrum(Balance& balance, const Face& face,
                                              const Vector& root) {
   balance.evaluate(root);

@@ -19,8 +19,6 @@ struct Equilibrium {
   std::vector<std::size_t> varying{};  ///< the states that differ along that set
 
   [[nodiscard]] std::string_view kind() const;
-  /// Nothing if the eigenvalues do not decide.
-  [[nodiscard]] std::optional<bool> stable() const;
 };
 
 /// The eigenvalues at a root of `face`, as computed. Nothing if the rates have no limit there.

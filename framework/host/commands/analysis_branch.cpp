@@ -93,7 +93,12 @@ std::string branches_in_words(const Model& model, const Diagram& diagram) {
     const double from = branch.points.front().value;
     for (std::size_t k = 1; k < branch.points.size(); ++k) {
       const std::string_view stability = stability_before(branch, k);
-      if (k + 1 < branch.points.size() && stability_before(branch, k + 1) == stability) continue;
+      const auto rises = [&](std::size_t j) {
+        return branch.points[j].value > branch.points[j - 1].value;
+      };
+      const bool goes_on =
+          k + 1 < branch.points.size() && stability_before(branch, k + 1) == stability;
+      if (goes_on && (branch.of_cycles || rises(k) == rises(k + 1))) continue;
       course += course.empty() ? fmt::format("{} from {}", stability, shown(from))
                                : fmt::format(", {}", stability);
       course += " to " + shown(branch.points[k].value);
@@ -110,8 +115,7 @@ Outcome branch(const Call& call) {
   const BranchOptions options = options_of(call);
   const std::vector<std::size_t> drawn = drawn_states(call, 4);
   Diagram diagram = follow_branches(study_of(call, 1e-10), options);
-  if (!model.events.empty())
-    diagram.notes.emplace_back("These are branches of the rates; events are left out.");
+  if (!model.events.empty()) diagram.note("These are branches of the rates; events are left out.");
   write_rows(call, options, diagram);
 
   Value::List entries;

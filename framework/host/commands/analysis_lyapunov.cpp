@@ -18,19 +18,25 @@ std::string rounded(double value, double uncertainty) {
   return digits < 1 ? "0" : format_number(value, static_cast<int>(std::min(digits, 7.0)));
 }
 
+std::string verdict_on(const Spectrum& spectrum) {
+  if (spectrum.chaotic()) {
+    return fmt::format("The largest is positive: nearby runs part tenfold in a time of about {}.",
+                       format_number(std::log(10) / spectrum.exponents[0], 3));
+  }
+  if (spectrum.exponents[0] > 2 * spectrum.uncertainty[0])
+    return "Nearby runs part, but too little to tell chaos from a transient.";
+  return "None is clearly positive: there is no sign of chaos.";
+}
+
 std::string text_of(const Spectrum& spectrum) {
   std::vector<std::vector<std::string>> lines{{"exponent", "uncertainty"}};
   for (std::size_t k = 0; k < spectrum.exponents.size(); ++k) {
     lines.push_back({rounded(spectrum.exponents[k], spectrum.uncertainty[k]),
                      "± " + format_number(spectrum.uncertainty[k], 2)});
   }
-  const std::string verdict =
-      spectrum.chaotic()
-          ? fmt::format("The largest is positive: nearby runs part tenfold in a time of about {}.",
-                        format_number(std::log(10) / spectrum.exponents[0], 3))
-          : "None is clearly positive: there is no sign of chaos.";
   return fmt::format("{}\nMeans from t = {} to {}. {}\n", aligned(lines),
-                     format_number(spectrum.from, 4), format_number(spectrum.to, 4), verdict);
+                     format_number(spectrum.from, 4), format_number(spectrum.to, 4),
+                     verdict_on(spectrum));
 }
 
 Figure draw(const Call& call, const Spectrum& spectrum) {
