@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "methods/builtin.hpp"
+#include "methods/elimination.hpp"
 #include "solve/step_control.hpp"
 
 namespace lotka {
@@ -19,7 +20,16 @@ constexpr double shrinking_without_estimate = 0.25;
 constexpr double log_least_error = -6.5;
 
 // Rodas takes a Jacobian and a factorisation at every step, and Radau only now and then.
-double rodas_merit(const Workload& work) { return work.system->size() <= 64 ? 2 : 0.5; }
+double rodas_merit(const Workload& work) {
+  constexpr std::size_t small = 64;
+  constexpr double cheap_per_state = 30;
+  const System& system = *work.system;
+  const bool factors_cheaply = system.size() <= small || system.cached("factors cheaply", [&] {
+    const double most_operations = cheap_per_state * static_cast<double>(system.size());
+    return Elimination::plan(system.jacobian().sparsity(), most_operations).has_value();
+  });
+  return factors_cheaply ? 2 : 0.5;
+}
 
 }  // namespace
 
@@ -30,7 +40,7 @@ std::vector<Method> implicit_methods() {
            .stiff = true,
            .make = make_backward_euler},
           {.name = "Radau",
-           .summary = "Radau IIA, for large stiff systems and tight tolerances.",
+           .summary = "Radau IIA, for large stiff systems.",
            .order = 5,
            .adaptive = true,
            .stiff = true,
