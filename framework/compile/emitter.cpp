@@ -10,6 +10,7 @@
 
 #include "compile/emitter_registers.hpp"
 #include "compile/library_calls.hpp"
+#include "compile/processor.hpp"
 #include "symbolic/operations.hpp"
 
 namespace lotka {
@@ -22,17 +23,22 @@ void multiply_matrix(const PackedMatrix* matrix, const double* vector, double* r
   matrix->multiply(vector, rows, lanes);
 }
 
+std::size_t register_width(std::size_t lanes) {
+  if (lanes == 1) return 1;
+  return lanes % 8 == 0 && has_avx512() ? 8 : 4;
+}
+
 class Emitter : Xbyak::CodeGenerator {
  public:
   Emitter(const Tape& tape, std::size_t lanes, std::span<std::uint8_t> memory)
       : CodeGenerator(memory.size(), memory.data()),
         tape_(tape),
         wide_(lanes > 1),
-        width_(wide_ ? 4 : 1),
+        width_(register_width(lanes)),
         parts_(lanes / width_),
         calls_out_(!tape.calls.empty() || !tape.products.empty()),
         registers_(
-            tape, parts_, [this](int reg, Place place) { load(reg, place); },
+            tape, parts_, width_ == 8 ? 32 : 16, [this](int reg, Place place) { load(reg, place); },
             [this](int reg, Place place) { store(reg, place); }) {}
 
   Emitted run() {
@@ -73,6 +79,7 @@ class Emitter : Xbyak::CodeGenerator {
   }
 
   [[nodiscard]] Xbyak::Xmm vector(int reg) const {
+    if (width_ == 8) return Xbyak::Zmm(reg);
     return wide_ ? Xbyak::Ymm(reg) : Xbyak::Xmm(reg);
   }
 
@@ -140,7 +147,7 @@ class Emitter : Xbyak::CodeGenerator {
     const bool commutes = code == Code::add || code == Code::multiply;
     if (commutes && !registers_.held(in[0])) std::swap(in[0], in[1]);
     // Bitwise instructions read 16 bytes, more than a scalar has.
-    const bool bitwise = code >= Code::bit_and && code <= Code::bit_clear;
+    const bool bitwise = code >= Code::bit_and && code <= Code::integer_subtract;
     const bool may_read_memory = in.size() == 2 && (wide_ || !bitwise);
     std::array<std::optional<int>, 3> regs;
     for (std::size_t k = 0; k < in.size(); ++k) {
@@ -157,7 +164,10 @@ class Emitter : Xbyak::CodeGenerator {
     }
     const int out = registers_.take();
     if (!regs[last]) registers_.use(in[last]);
-    if (code == Code::blend) {
+    if (code == Code::blend && width_ == 8) {
+      vpmovq2m(k1, vector(*regs[0]));
+      vblendmpd(vector(out) | k1, vector(*regs[2]), vector(*regs[1]));
+    } else if (code == Code::blend) {
       vblendvpd(vector(out), vector(*regs[2]), vector(*regs[1]), vector(*regs[0]));
     } else {
       with_operand(regs[last], home, [&](const Xbyak::Operand& b) {
@@ -170,9 +180,12 @@ class Emitter : Xbyak::CodeGenerator {
   /// For one operand, `a` and `b` are the same.
   void encode(Code code, const Xbyak::Xmm& out, const Xbyak::Xmm& a, const Xbyak::Operand& b) {
     const auto compare = [&](std::uint8_t test) {
-      wide_ ? vcmppd(out, a, b, test) : vcmpsd(out, a, b, test);
+      if (width_ < 8) return wide_ ? vcmppd(out, a, b, test) : vcmpsd(out, a, b, test);
+      vcmppd(k1, a, b, test);
+      vpmovm2q(out, k1);
     };
     const auto round = [&](std::uint8_t mode) {
+      if (width_ == 8) return vrndscalepd(out, b, mode);
       wide_ ? vroundpd(out, b, mode) : vroundsd(out, a, b, mode);
     };
     // clang-format off
@@ -190,6 +203,9 @@ class Emitter : Xbyak::CodeGenerator {
       case Code::bit_or: return vorpd(out, a, b);
       case Code::bit_xor: return vxorpd(out, a, b);
       case Code::bit_clear: return vandnpd(out, a, b);
+      case Code::high_half: return vpsrlq(out, a, 32);
+      case Code::integer_multiply: return vpmuludq(out, a, b);
+      case Code::integer_subtract: return vpsubq(out, a, b);
       case Code::equal: return compare(0);
       case Code::less: return compare(1);
       case Code::less_equal: return compare(2);
@@ -236,7 +252,8 @@ class Emitter : Xbyak::CodeGenerator {
   }
 
   void emit_call(const LibraryCall& function, std::span<Value> in, Value result) {
-    void* const vectorised = wide_ ? vector_function(function.op) : nullptr;
+    // The library's forms for AVX-512 round differently, so those registers go by halves.
+    void* const vectorised = width_ == 4 ? vector_function(function.op) : nullptr;
     if (wide_ && vectorised == nullptr) {
       emit_call_through_memory(function, in, result);
       return;
@@ -303,7 +320,7 @@ std::size_t most_code_bytes(const Tape& tape, std::size_t lanes) {
   // An instruction takes at most three loads, a spill and itself, or the set-up of a call.
   constexpr std::size_t bytes_each = 96;
   const std::size_t pieces = tape.instructions.size() + tape.results.size() + tape.product_space;
-  return 256 + 32 * tape.constants.size() + bytes_each * pieces * ((lanes + 3) / 4);
+  return 256 + 64 * tape.constants.size() + bytes_each * pieces * ((lanes + 3) / 4);
 }
 
 Emitted emit_code(const Tape& tape, std::size_t lanes, std::span<std::uint8_t> memory) {

@@ -1,4 +1,4 @@
-// Turns a tape into x86-64 code for AVX2.
+// Turns a tape into x86-64 code for AVX2, or for AVX-512 where eight lanes can use it.
 #pragma once
 
 #include <cstddef>

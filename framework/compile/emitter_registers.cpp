@@ -24,8 +24,9 @@ Place place_of(const Instruction& leaf, std::uint32_t parts, std::uint32_t part)
 
 }  // namespace
 
-Registers::Registers(const Tape& tape, std::uint32_t parts, Move load, Move store)
-    : load_(std::move(load)),
+Registers::Registers(const Tape& tape, std::uint32_t parts, int count, Move load, Move store)
+    : count_(count),
+      load_(std::move(load)),
       store_(std::move(store)),
       values_(tape.instructions.size() * parts),
       scratch_slots_(tape.product_space * parts) {
@@ -72,7 +73,7 @@ int Registers::fetch(Value value) {
 int Registers::take() {
   int chosen = -1;
   std::uint32_t furthest = 0;
-  for (int reg = 0; reg < count; ++reg) {
+  for (int reg = 0; reg < count_; ++reg) {
     if ((pinned_ >> reg & 1U) != 0) continue;
     if (!holds_[reg]) {
       chosen = reg;
@@ -129,7 +130,7 @@ void Registers::evict(int reg) {
 }
 
 void Registers::spill_all() {
-  for (int reg = 0; reg < count; ++reg) evict(reg);
+  for (int reg = 0; reg < count_; ++reg) evict(reg);
   settle();
 }
 

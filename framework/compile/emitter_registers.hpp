@@ -29,7 +29,7 @@ class Registers {
   /// Emits a load into, or a store from, a register.
   using Move = std::function<void(int, Place)>;
 
-  Registers(const Tape& tape, std::uint32_t parts, Move load, Move store);
+  Registers(const Tape& tape, std::uint32_t parts, int count, Move load, Move store);
 
   [[nodiscard]] std::optional<int> held(Value value) const;
   [[nodiscard]] Place home(Value value) const { return *values_[value].home; }
@@ -56,8 +56,6 @@ class Registers {
   void settle() { pinned_ = 0; }
 
  private:
-  static constexpr int count = 16;
-
   struct State {
     std::uint32_t next_use = 0;  ///< an index into `uses_`
     std::uint32_t last_use = 0;  ///< one past
@@ -68,11 +66,12 @@ class Registers {
 
   void evict(int reg);
 
+  int count_;
   Move load_;
   Move store_;
   std::vector<State> values_;
   std::vector<std::uint32_t> uses_;  ///< the instructions that use each value, value by value
-  std::array<std::optional<Value>, count> holds_{};
+  std::array<std::optional<Value>, 32> holds_{};
   std::uint32_t pinned_ = 0;
   std::vector<std::uint32_t> free_slots_;
   std::uint32_t scratch_slots_;

@@ -13,6 +13,7 @@ namespace {
 
 std::uint64_t bits(double value) { return std::bit_cast<std::uint64_t>(value); }
 double from_bits(std::uint64_t pattern) { return std::bit_cast<double>(pattern); }
+std::uint64_t low_half(double value) { return bits(value) & 0xffff'ffffU; }
 double mask(bool set) { return from_bits(set ? ~std::uint64_t{0} : 0); }
 
 /// `Lanes` is a number, or a constant so that the scalar form has no loops.
@@ -52,6 +53,9 @@ void run(const Tape& tape, const std::array<const double*, 4>& inputs, double* r
       case Code::bit_or: EACH(from_bits(bits(a[k]) | bits(b[k])));
       case Code::bit_xor: EACH(from_bits(bits(a[k]) ^ bits(b[k])));
       case Code::bit_clear: EACH(from_bits(~bits(a[k]) & bits(b[k])));
+      case Code::high_half: EACH(from_bits(bits(a[k]) >> 32U));
+      case Code::integer_multiply: EACH(from_bits(low_half(a[k]) * low_half(b[k])));
+      case Code::integer_subtract: EACH(from_bits(bits(a[k]) - bits(b[k])));
       case Code::less: EACH(mask(a[k] < b[k]));
       case Code::less_equal: EACH(mask(a[k] <= b[k]));
       case Code::equal: EACH(mask(a[k] == b[k]));

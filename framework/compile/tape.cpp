@@ -1,5 +1,6 @@
 #include "compile/tape.hpp"
 
+#include <bit>
 #include <cmath>
 #include <initializer_list>
 #include <optional>
@@ -85,6 +86,15 @@ class Lowering {
     return *known < 0 ? emit(Code::divide, {one(), result}) : result;
   }
 
+  Id rough_inverse_root(Id base, double degree) {
+    const auto one = std::bit_cast<std::uint64_t>(1.0);
+    const auto factor = static_cast<std::uint64_t>(0x1p32 / degree);
+    const Id scaled = emit(Code::integer_multiply, {emit(Code::high_half, {base}),
+                                                    constant(std::bit_cast<double>(factor))});
+    return emit(Code::integer_subtract,
+                {constant(std::bit_cast<double>(one + (one >> 32U) * factor)), scaled});
+  }
+
   /// The machine's min and max pass on a NaN only in second place.
   Id extreme(Code code, Expr node, Id a, Id b) {
     const auto is_number = [&](std::size_t k) {
@@ -132,6 +142,7 @@ class Lowering {
         return emit(Code::bit_and, {emit(Code::bit_and, {mask_of(in[0]), mask_of(in[1])}),
                                     emit(Code::multiply, {a, b})});
       case Op::sqrt: return emit(Code::sqrt, {a});
+      case Op::rough_inverse_root: return rough_inverse_root(a, graph_.value(in[1]).value());
       case Op::abs: return emit(Code::bit_clear, {sign_bit(), a});
       case Op::sign:
         return emit(Code::blend, {emit(Code::less, {zero(), a}), one(),
