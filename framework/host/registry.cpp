@@ -23,7 +23,7 @@ void add_builtins(Registry& registry) {
   add_script_functions(registry);
   add_plot_command(registry);
   add_analysis_commands(registry);
-  // add_sweep_command(registry);
+  add_sweep_command(registry);
 }
 
 }  // namespace

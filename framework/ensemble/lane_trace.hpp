@@ -1,0 +1,61 @@
+// A step of one member, with its step-size control, as expressions without branches.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "ensemble/plan.hpp"
+#include "lotka/term.hpp"
+#include "methods/runge_kutta_scheme.hpp"
+
+namespace lotka {
+
+/// What the methods below build on. Numbers carried from step to step are the graph's arguments.
+class LaneTracer {
+ public:
+  explicit LaneTracer(const SweepPlan& traced);
+
+  [[nodiscard]] Term term(Expr node) { return {graph, node}; }
+  [[nodiscard]] Term number(double value) { return {graph, value}; }
+  [[nodiscard]] Term time() { return term(graph.time()); }
+  /// A new carried number; `first` is an expression of the point where the run starts.
+  Term carry(Expr first);
+  void carry_on(Expr carried, Expr next) { nexts[graph.index(carried)] = next; }
+
+  /// Where a step of at most `length` ends, within the longest step, the span and any transient.
+  [[nodiscard]] Term end_after(Term length);
+  /// `roots` at another point.
+  [[nodiscard]] std::vector<Expr> at(std::span<const Expr> roots, Expr when,
+                                     std::span<const Expr> state);
+
+  const SweepPlan& plan;
+  const Model& model;
+  const SolveOptions& options;
+  double direction;
+  Graph graph;
+  std::vector<Expr> firsts;
+  std::vector<Expr> nexts;
+};
+
+struct TracedAttempt {
+  Expr end{};
+  std::vector<Expr> state{};  ///< at `end`
+  Expr accepted{};
+  Expr sound{};  ///< false hands the member to the driver
+  std::optional<Expr> rejections{};
+  /// For each watched expression, the coefficients of a polynomial that spans the step from 0 to
+  /// `reach`.
+  std::vector<std::vector<Expr>> polynomials{};
+  Expr reach{};
+};
+
+[[nodiscard]] TracedAttempt trace_taylor(LaneTracer& tracer, std::size_t order);
+/// It can watch only states.
+[[nodiscard]] TracedAttempt trace_runge_kutta(LaneTracer& tracer, const Scheme& scheme);
+
+/// The value of a polynomial, and as many of its derivatives, each over its factorial, as asked.
+[[nodiscard]] std::vector<Term> trace_polynomial(std::span<const Expr> coefficients, Term x,
+                                                 std::size_t derivatives);
+
+}  // namespace lotka

@@ -1,0 +1,38 @@
+// Runs one member at a time through the driver, as `run` would.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ensemble/piece.hpp"
+#include "ensemble/plan.hpp"
+#include "ensemble/snapshots.hpp"
+#include "ensemble/watcher.hpp"
+
+namespace lotka {
+
+/// For one plan and one set of options. Each thread needs its own.
+class Runner {
+ public:
+  /// Throws Error if the options are bad or the method declines the model.
+  Runner(const SweepRequest& request, std::shared_ptr<const SweepPlan> plan,
+         const SolveOptions& options);
+
+  /// Fills in the member's results if its run ends well. Throws Error for values out of range;
+  /// `settings` gives the varied ones, to explain that.
+  const Status& run(Batch& batch, std::size_t member, const std::function<Settings()>& settings,
+                    Tally& tally);
+
+ private:
+  std::shared_ptr<const SweepPlan> plan_;
+  Solver solver_;
+  std::optional<Watcher> watcher_;
+  std::optional<Snapshots> snapshots_;
+  Inputs inputs_;
+  std::vector<double> numbers_;
+  std::vector<double> scratch_;
+};
+
+}  // namespace lotka

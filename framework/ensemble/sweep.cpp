@@ -1,0 +1,133 @@
+#include "ensemble/sweep.hpp"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "core/csv_sink.hpp"
+#include "ensemble/quantiles.hpp"
+#include "ensemble/signature.hpp"
+
+namespace lotka {
+namespace {
+
+using namespace std::chrono_literals;
+
+// A piece of this many numbers, and its text, stay in a core's own cache.
+constexpr std::size_t numbers_a_piece = 12'000;
+
+class Orders final : public SweepOrders {
+ public:
+  Orders(Schedule& schedule, Crew& crew, Encoding encoding, const std::atomic<bool>& halted)
+      : schedule_(schedule), crew_(crew), encoding_(encoding), halted_(halted) {}
+
+  std::optional<std::string> take(std::size_t threads) override {
+    const std::optional<Members> members = schedule_.try_claim(threads);
+    if (!members) return std::nullopt;
+    return pack(Order{*members, encoding_});
+  }
+
+  void give(std::string_view answer) override {
+    SweepPiece piece = unpack_piece(answer);
+    if (piece.tally.counts.finished < piece.members.size()) crew_.halt();
+    schedule_.submit(std::move(piece));
+  }
+
+  [[nodiscard]] bool stopping() const override { return halted_; }
+
+ private:
+  Schedule& schedule_;
+  Crew& crew_;
+  Encoding encoding_;
+  const std::atomic<bool>& halted_;
+};
+
+}  // namespace
+
+std::size_t usable_cores() {
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+  return std::max(1U, std::thread::hardware_concurrency());
+}
+
+Sweep::Sweep(SweepRequest request, RowSink& rows, std::function<bool(double)> keep_going)
+    : request_(std::move(request)), rows_(rows), keep_going_(std::move(keep_going)) {
+  workshop_.request = &request_;
+  const std::vector<Role>& roles = workshop_.roles = roles_of(request_);
+  const SweepPlan& plan = *(workshop_.plan = std::make_shared<const SweepPlan>(request_, request_));
+  workshop_.width = roles.size() + plan.results_size();
+
+  // Options that are bad for every member are a mistake, not a million failures.
+  const std::vector<double> harmless(roles.size(), 1e-3);
+  const Runner trial(request_, workshop_.plan, options_of(request_.run.solve, roles, harmless));
+
+  const std::size_t threads =
+      std::clamp<std::uint64_t>(request_.members.size(), 1, request_.threads);
+  if (plan.times().empty() && std::all_of(roles.begin(), roles.end(), is_input)) {
+    workshop_.lane_step =
+        LaneStep::compile(plan, *request_.toolbox, request_.members.size() / threads);
+  }
+  workers_.reserve(threads);
+  while (workers_.size() < threads) workers_.emplace_back(workshop_);
+}
+
+std::vector<std::string> Sweep::header() const {
+  const std::vector<std::string>& results = reports().names;
+  std::vector<std::string> names;
+  for (const Variable& variable : request_.design.variables()) {
+    const bool taken = std::find(results.begin(), results.end(), variable.name) != results.end();
+    names.push_back(taken || variable.name == "status" ? variable.name + "(0)" : variable.name);
+  }
+  names.insert(names.end(), results.begin(), results.end());
+  names.emplace_back("status");
+  return names;
+}
+
+std::uint64_t Sweep::signature() const { return signature_of(request_, reports()); }
+
+Schedule::Limits Sweep::limits(std::size_t helper_threads) const {
+  // Lanes idle while the last members of a piece end.
+  const std::uint64_t grain = workshop_.lane_step ? 4 * workshop_.lane_step->lanes : 1;
+  return {workers_.size() + helper_threads, grain,
+          std::max<std::uint64_t>(grain, numbers_a_piece / (workshop_.width + 1))};
+}
+
+void Sweep::lead(std::size_t helper_threads, const std::function<void(SweepOrders&)>& exchange) {
+  std::optional<Bands> bands;
+  if (!request_.quantiles.empty()) {
+    bands.emplace(workshop_.plan->times(), reports().names, request_.quantiles);
+  }
+  RowSink& sink = bands ? *bands : rows_;
+  sink.begin(header(), 1);
+  const Encoding encoding = as_csv_sink(sink) != nullptr ? Encoding::csv : Encoding::binary;
+  Tally& tally = tally_.emplace();
+  Schedule schedule(request_.members, limits(helper_threads));
+  Crew crew(workers_, schedule, encoding, workshop_.halted);
+  Orders orders(schedule, crew, encoding, workshop_.halted);
+  while (!schedule.drained()) {
+    crew.check();
+    if (!keep_going_(schedule.share_done())) crew.halt();
+    if (helper_threads > 0) exchange(orders);
+    if (const std::optional<SweepPiece> piece = schedule.next(helper_threads > 0 ? 200us : 20ms)) {
+      tally.add(piece->tally);
+      piece->replay(encoding, workshop_.width, sink);
+    }
+  }
+  if (bands) bands->write(rows_);
+}
+
+std::string Sweep::work(std::string_view order, const std::function<bool()>& keep_going) {
+  const auto [members, encoding] = unpack_order(order);
+  SweepPiece answer{members};
+  Schedule schedule(members, limits(0));
+  Crew crew(workers_, schedule, encoding, workshop_.halted);
+  while (!schedule.drained()) {
+    crew.check();
+    if (!keep_going()) crew.halt();
+    if (const std::optional<SweepPiece> piece = schedule.next(1ms)) answer.append(*piece);
+  }
+  return pack(answer);
+}
+
+}  // namespace lotka

@@ -1,0 +1,61 @@
+// The extremes, peaks and integral of one expression over a run.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "ensemble/reports.hpp"
+#include "lotka/solver.hpp"
+
+namespace lotka {
+
+/// An expression that some measures follow.
+struct Watched {
+  Expr value{};
+  bool turns = false;  ///< its turning points are wanted
+  bool peaks = false;
+  bool integral = false;
+};
+
+/// The sum of |state * slope by that state|, by which the states' relative errors enter `value`.
+[[nodiscard]] Expr size_from_states(Graph& graph, Expr value);
+
+class Watch {
+ public:
+  Watch(const Watched& watched, const SolveOptions& options);
+
+  void reset();
+  /// The next value in time. Every turning point must be visited, and both ends.
+  void visit(double value);
+  void add_area(double area) { area_ += area; }
+
+  /// Areas and `duration` count forwards, whichever way the run goes.
+  /// NaN if nothing was visited, if any value was NaN, and for `peaks`.
+  [[nodiscard]] double measure(Measure::Kind kind, double duration) const;
+  [[nodiscard]] const std::vector<double>& peaks() const { return peaks_; }
+
+ private:
+  void follow_peaks(double value);
+
+  bool keeps_peaks_;
+  double relative_noise_;
+  double absolute_noise_;
+
+  bool visited_ = false;
+  double min_ = 0;
+  double max_ = 0;
+  double area_ = 0;
+  bool rising_ = false;
+  double turn_ = 0;  ///< the highest value of this rise, or the lowest of this fall
+  std::vector<double> peaks_;
+};
+
+/// The value of a polynomial whose coefficients rise in degree.
+[[nodiscard]] double polynomial_at(std::span<const double> coefficients, double x);
+
+/// Replaces `places` with those from `begin` to `end` where a polynomial turns, in that order.
+void find_turns(std::span<const double> coefficients, double begin, double end,
+                std::vector<double>& places);
+
+}  // namespace lotka

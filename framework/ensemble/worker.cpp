@@ -1,0 +1,108 @@
+#include "ensemble/worker.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+namespace lotka {
+namespace {
+
+constexpr std::size_t most_runners = 32;
+
+}  // namespace
+
+Worker::Worker(const Workshop& workshop)
+    : workshop_(&workshop), batch_{workshop.width, workshop.roles.size()} {
+  if (workshop.lane_step) lanes_.emplace(*workshop.plan, *workshop.lane_step, workshop.halted);
+}
+
+SweepPiece Worker::run(Members members, Encoding encoding) {
+  SweepPiece piece{members};
+  batch_.rows.resize(members.size() * batch_.width);
+  batch_.done.assign(members.size(), 0);
+  batch_.further.clear();
+  workshop_->request->design.fill(members, batch_.rows, batch_.width);
+  if (lanes_) lanes_->run(batch_, piece.tally);
+
+  encoder_.begin(encoding);
+  for (std::size_t member = 0; member < batch_.size(); ++member) {
+    if (batch_.done[member] != 0) {
+      add_rows(piece.tally, member, "ok");
+    } else if (const std::optional<std::string> status = run_alone(member, piece.tally)) {
+      add_rows(piece.tally, member, *status);
+    }
+  }
+  piece.rows = encoder_.rows();
+  return piece;
+}
+
+void Worker::add_rows(Tally& tally, std::size_t member, std::string_view status) {
+  ++tally.counts.finished;
+  encoder_.add(batch_.row(member), status);
+  const auto further = batch_.further.find(member);
+  if (further == batch_.further.end()) return;
+  const std::span<double> results = batch_.results(member);
+  for (auto next = further->second.begin(); next != further->second.end();
+       next += std::ssize(results)) {
+    std::copy_n(next, results.size(), results.begin());
+    encoder_.add(batch_.row(member), status);
+  }
+}
+
+std::optional<std::string> Worker::run_alone(std::size_t member, Tally& tally) {
+  if (workshop_->halted) return std::nullopt;
+  const std::span<const double> varied = batch_.row(member).first(batch_.varied);
+  std::string cause;
+  try {
+    const auto settings = [this, &varied] { return settings_of(varied, is_input); };
+    const Status& status = runner_for(varied).run(batch_, member, settings, tally);
+    if (status.ok()) return "ok";
+    if (status.cause == Status::Cause::interrupted) return std::nullopt;
+    cause = status.message;
+  } catch (const Error& refusal) {
+    cause = refusal.diagnostics().front().message;
+  }
+  std::replace(cause.begin(), cause.end(), '\n', ' ');
+  const std::span<double> results = batch_.results(member);
+  std::fill(results.begin(), results.end(), std::numeric_limits<double>::quiet_NaN());
+  if (tally.counts.failed++ == 0) tally.first_failure = cause;
+  return cause;
+}
+
+Settings Worker::settings_of(std::span<const double> varied, bool (*wanted)(Role)) const {
+  const SweepRequest& request = *workshop_->request;
+  Settings settings;
+  for (std::size_t i = 0; i < varied.size(); ++i) {
+    if (!wanted(workshop_->roles[i])) continue;
+    settings.emplace_back(request.design.variables()[i].name, varied[i]);
+  }
+  return settings;
+}
+
+Runner& Worker::runner_for(std::span<const double> varied) {
+  std::vector<double> key;
+  for (std::size_t i = 0; i < varied.size(); ++i) {
+    if (!is_input(workshop_->roles[i])) key.push_back(varied[i]);
+  }
+  if (const auto known = runners_.find(key); known != runners_.end()) return known->second;
+  if (runners_.size() == most_runners) runners_.clear();
+  return runners_.emplace(std::move(key), make_runner(varied)).first->second;
+}
+
+Runner Worker::make_runner(std::span<const double> varied) const {
+  const SweepRequest& request = *workshop_->request;
+  std::shared_ptr<const SweepPlan> plan = workshop_->plan;
+  const Settings shape = settings_of(varied, [](Role role) { return role == Role::structure; });
+  if (!shape.empty()) plan = std::make_shared<const SweepPlan>(request, request.reshape(shape));
+  if (plan->reports().names != workshop_->plan->reports().names) {
+    throw Error("the model has other columns at this size; choose some with --columns or --report");
+  }
+  if (plan->times() != workshop_->plan->times()) {
+    throw Error("this run has other output times than the rest");
+  }
+  SolveOptions options = options_of(plan->run().solve, workshop_->roles, varied);
+  options.keep_going = [&halted = workshop_->halted](double) { return !halted; };
+  return {request, std::move(plan), options};
+}
+
+}  // namespace lotka

@@ -1,0 +1,50 @@
+// One thread's share of a sweep: from members' indices to their rows.
+#pragma once
+
+#include <atomic>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ensemble/lanes.hpp"
+#include "ensemble/piece.hpp"
+#include "ensemble/runner.hpp"
+
+namespace lotka {
+
+/// What all the workers of a sweep share.
+struct Workshop {
+  const SweepRequest* request = nullptr;
+  std::vector<Role> roles{};
+  std::shared_ptr<const SweepPlan> plan{};
+  std::optional<LaneStep> lane_step{};  ///< absent where every member needs the driver
+  std::size_t width = 0;                ///< how many numbers a row has
+  std::atomic<bool> halted = false;
+};
+
+class Worker {
+ public:
+  explicit Worker(const Workshop& workshop);
+
+  /// Once the workshop is halted, it gives the rows that it has finished.
+  SweepPiece run(Members members, Encoding encoding);
+
+ private:
+  /// Gives its status, or nothing if it was interrupted.
+  std::optional<std::string> run_alone(std::size_t member, Tally& tally);
+  Runner& runner_for(std::span<const double> varied);
+  [[nodiscard]] Runner make_runner(std::span<const double> varied) const;
+  [[nodiscard]] Settings settings_of(std::span<const double> varied, bool (*wanted)(Role)) const;
+  void add_rows(Tally& tally, std::size_t member, std::string_view status);
+
+  const Workshop* workshop_;
+  Batch batch_;
+  std::optional<Lanes> lanes_;
+  /// By the values that change the model's shape or the options.
+  std::map<std::vector<double>, Runner> runners_;
+  RowEncoder encoder_;
+};
+
+}  // namespace lotka
