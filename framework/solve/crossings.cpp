@@ -16,7 +16,8 @@ CrossingSearch::CrossingSearch(Modes& modes, Integrator& integrator, std::size_t
     : modes_(modes),
       integrator_(integrator),
       state_(states),
-      samples_((degree + 1) * modes.size()) {}
+      samples_((degree + 1) * modes.size()),
+      sizes_(modes.size()) {}
 
 bool CrossingSearch::probe(double time, std::size_t row) {
   integrator_.state_at(time, state_);
@@ -51,6 +52,11 @@ std::optional<CrossingSearch::Bracket> CrossingSearch::search(double begin, doub
     if (probe(fit.point(begin, end, j), j) && !seen) {
       seen = Bracket{fit.point(begin, end, j - 1), fit.point(begin, end, j)};
     }
+  }
+  for (std::size_t k = 0; depth == 0 && k < modes_.size(); ++k) {
+    sizes_[k] = 0;
+    for (std::size_t j = 0; j <= degree; ++j)
+      sizes_[k] = std::max(sizes_[k], std::abs(sample(j, k)));
   }
   const bool may_halve = halvings_left_ > 0 && depth < deepest_halving &&
                          std::abs(end - begin) > 1e-13 * std::abs(end);
@@ -100,21 +106,37 @@ CrossingSearch::Bracket CrossingSearch::narrow(Bracket bracket, double resolutio
   }
 }
 
+/// Crossings that differ only by rounding are one. And a guard must be clear of the rounding of the
+/// interpolant, or it could seem to cross back.
+double CrossingSearch::just_past(double time, double begin, double end, const Course& course) {
+  const double nearest = course.earlier(time + course.direction() * course.rounding(time), end);
+  const double length = std::abs(end - begin);
+  double offset = std::max(course.rounding(time), 1e-16 * length);
+  for (double past = nearest; offset < 1e-9 * length; offset *= 4) {
+    probe(past, 0);
+    bool is_clear = false;
+    for (std::size_t k = 0; k < modes_.size(); ++k) {
+      const double noise = modes_.guard(k).time_only ? 0 : 4e-15 * sizes_[k];
+      is_clear |= modes_.is_crossed(k, sample(0, k)) && !(modes_.margin(k, sample(0, k)) > -noise);
+    }
+    if (is_clear) return past;
+    past = course.earlier(time + course.direction() * 4 * offset, end);
+  }
+  return nearest;
+}
+
 std::optional<Crossing> CrossingSearch::first_in(double begin, double end, const Course& course) {
   halvings_left_ = most_halvings;
   const std::optional<Bracket> found = search(begin, end, 0);
   if (!found) return std::nullopt;
   const Bracket bracket = narrow(*found, 1e-18 * std::abs(end - begin));
-  // Crossings that differ only by rounding are one.
-  const double past =
-      course.earlier(bracket.outside + course.direction() * course.rounding(bracket.outside), end);
+  const double past = just_past(bracket.outside, begin, end, course);
   probe(bracket.inside, 0);
-  probe(bracket.outside, 1);
-  probe(past, 2);
+  probe(past, 1);
   bool by_time_alone = true;
   bool is_on_edge = false;
   for (std::size_t k = 0; k < modes_.size(); ++k) {
-    if (!modes_.is_crossed(k, sample(2, k))) continue;
+    if (!modes_.is_crossed(k, sample(1, k))) continue;
     by_time_alone &= modes_.guard(k).time_only;
     is_on_edge |= modes_.margin(k, sample(0, k)) == 0;
   }

@@ -41,11 +41,13 @@ class CrossingSearch {
   [[nodiscard]] bool may_hide_a_crossing(std::size_t guard) const;
   [[nodiscard]] std::optional<Bracket> search(double begin, double end, int depth);
   [[nodiscard]] Bracket narrow(Bracket bracket, double resolution);
+  [[nodiscard]] double just_past(double time, double begin, double end, const Course& course);
 
   Modes& modes_;
   Integrator& integrator_;
   std::vector<double> state_;
   std::vector<double> samples_;
+  std::vector<double> sizes_;  ///< of each guard over the step
   int halvings_left_ = 0;
 };
 

@@ -78,6 +78,7 @@ bool Solver::Driver::start(const Inputs& inputs) {
   steps_ = 0;
   next_check_ = std::min(budget_, check_interval_);
   last_crossing_ = last_recovery_ = NAN;
+  longest_first_step_ = HUGE_VAL;
   hasty_crossings_ = hasty_recoveries_ = 0;
   timetable_.begin_run(course_, point());
   integrator_.begin_run(course_);
@@ -149,6 +150,8 @@ bool Solver::Driver::settle(double past) {
   const std::optional<std::size_t> flipped = modes_.take_change_in_rates();
   if (!flipped && !aftermath.has_changed_values) return true;
   needs_restart_ = true;
+  // In a much longer step, the event's next firing would be lost in rounding.
+  longest_first_step_ = std::max(8 * aftermath.gap, 100 * course_.rounding(now_.time));
   if (!is_chattering()) return true;
   return end_with(aftermath.last_fired
                       ? explain_pile_up(model_, *aftermath.last_fired, now_.time)
@@ -165,7 +168,7 @@ bool Solver::Driver::is_chattering() {
 
 bool Solver::Driver::restart() {
   needs_restart_ = false;
-  return integrator_.restart() ||
+  return integrator_.restart(std::exchange(longest_first_step_, HUGE_VAL)) ||
          end_with(explain_stall(model_, point(), course_, integrator_.method(), std::nullopt));
 }
 

@@ -64,6 +64,7 @@ class Solver::Driver final : Step {
   double shown_to_ = 0;
   double searched_to_ = 0;  ///< for crossings
   bool needs_restart_ = false;
+  double longest_first_step_ = HUGE_VAL;
 
   std::size_t budget_ = 0;
   std::size_t steps_ = 0;

@@ -136,6 +136,7 @@ void Events::fire(std::size_t index, Aftermath& aftermath) {
   aftermath.last_fired = index;
   aftermath.stop |= event.stop;
   if (armed.when != nullptr && is_piling_up(armed)) aftermath.piled_up = index;
+  if (armed.last_gap > 0) aftermath.gap = std::min(aftermath.gap, armed.last_gap);
   if (event.logged) ++stats_.events;
 }
 

@@ -1,6 +1,7 @@
 // Firing the events of one instant, in file order.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <span>
 #include <vector>
@@ -15,6 +16,8 @@ class Events {
   struct Aftermath {
     bool has_changed_values = false;
     bool stop = false;
+    /// The shortest time since a condition that fired now fired last.
+    double gap = HUGE_VAL;
     std::optional<std::size_t> last_fired;
     std::optional<std::size_t> piled_up;  ///< the event that fires without end
     std::optional<std::size_t> gave_nan;  ///< the event that assigned what is not finite

@@ -70,18 +70,28 @@ void Integrator::use(Engine& engine) {
   stepper_ = engine.stepper.get();
 }
 
-bool Integrator::restart() {
+bool Integrator::restart(double longest) {
   form_.enter(now_, at_now_, before_);
   tolerances_.begin_segment(form_, before_);
   use(*engines_.find(form_.system(), is_stiff_));
   is_rare_ = false;
   begin_ = end_ = now_.time;
-  longest_ = max_step_;
-  engine_->rates(now_.time, before_.data(), now_.parameters.data(), rates_.data());
-  for (std::size_t i = 0; i < rates_.size(); ++i) {
-    if (!std::isfinite(before_[i]) || !std::isfinite(rates_[i])) return false;
+  longest_ = std::min(longest, max_step_);
+  // Holding absent populations at 0 would hide a 0/0 among them.
+  if (form_.is_logarithmic() && now_.time == course_.from &&
+      !has_finite_rates(*engines_.find(plan_.plain_form(), false), now_.state)) {
+    return false;
   }
+  if (!has_finite_rates(*engine_, before_)) return false;
   reset_stepper(now_.time, before_, first_step());
+  return true;
+}
+
+bool Integrator::has_finite_rates(Engine& engine, std::span<const double> state) {
+  engine.rates(now_.time, state.data(), now_.parameters.data(), rates_.data());
+  for (std::size_t i = 0; i < rates_.size(); ++i) {
+    if (!std::isfinite(state[i]) || !std::isfinite(rates_[i])) return false;
+  }
   return true;
 }
 
@@ -99,7 +109,7 @@ double Integrator::first_step() const {
   }
   const double time_scale =
       pace > 0 ? std::min(1 / pace, course_.length()) : course_.length() / 100;
-  return std::min(time_scale * engine_->first_step_share, max_step_);
+  return std::min(time_scale * engine_->first_step_share, longest_);
 }
 
 double Integrator::limit_within(double stop) const {
@@ -133,6 +143,7 @@ bool Integrator::step(double stop) {
       break;
   }
   end_ = stepper_->time();
+  longest_ = max_step_;
   if (form_.is_logarithmic()) {
     const double stretch = form_.allowed_stretch(before_, stepper_->state());
     longest_ = std::min(max_step_, std::abs(end_ - begin_) * stretch);
@@ -146,9 +157,7 @@ bool Integrator::retreat(double stop) {
   if (shorter <= course_.rounding(begin_)) return false;
   move_to(begin_);
   form_.ask_for_logarithms();
-  if (!restart()) return false;
-  longest_ = std::min(longest_, shorter);
-  return step(stop);
+  return restart(shorter) && step(stop);
 }
 
 bool Integrator::review() {

@@ -20,8 +20,9 @@ class Integrator {
              const SolveOptions& options, Instant& now, Stats& stats);
 
   void begin_run(const Course& course);
-  /// Starts afresh from `now`. False if a state or a rate is not finite there.
-  [[nodiscard]] bool restart();
+  /// Starts afresh from `now`, with a first step of `longest` at most. False if a state or a rate
+  /// is not finite there.
+  [[nodiscard]] bool restart(double longest = HUGE_VAL);
   /// Takes one step, to `stop` at most. If it cannot, `begin()` and `end()` are where it is stuck.
   [[nodiscard]] bool step(double stop);
   /// After a failed step, tries looser floors or the other kind of method. False if none is left.
@@ -41,6 +42,7 @@ class Integrator {
   void use(Engine& engine);
   void reset_stepper(double time, std::span<const double> state, double step);
   void interpolate(double time, std::span<double> state);
+  [[nodiscard]] bool has_finite_rates(Engine& engine, std::span<const double> state);
   [[nodiscard]] double first_step() const;
   [[nodiscard]] double limit_within(double stop) const;
   [[nodiscard]] bool review();
