@@ -11,7 +11,6 @@ namespace lotka::fit {
 namespace {
 
 constexpr double rough_tolerance = 1e-5;
-constexpr double fine_tolerance = 1e-9;
 // With more unknowns, profiles take too long to compute unasked.
 constexpr std::size_t most_unknowns_to_profile = 16;
 
@@ -98,11 +97,15 @@ Fit estimate(const Study& study, const Call& call) {
   const SearchOptions options{.starts = call.options.count("starts"),
                               .seed = call.options.count("seed").value_or(1)};
   if (options.starts == 0) throw Error("'starts' is 0, but must be at least 1");
-  const double tolerance = call.options.number("rtol").value_or(fine_tolerance);
+  const double tolerance = call.run.solve.rtol;
   Team fine = team_for(study, call, tolerance);
-  Team rough = team_for(study, call, std::max(tolerance, rough_tolerance));
-
-  Fit fit{.search = search(rough, fine, options)};
+  Fit fit;
+  if (options.starts == 1) {
+    fit.search = local_fit(fine.objective());
+  } else {
+    Team rough = team_for(study, call, std::max(tolerance, rough_tolerance));
+    fit.search = search(rough, fine, options);
+  }
   for (int round = 0;; ++round) {
     assess(fit, fine.objective());
     if (round == 8) fit.search.best.converged = false;

@@ -15,6 +15,7 @@ constexpr std::size_t fewest_starts = 24;
 constexpr std::size_t most_starts = 192;
 constexpr std::size_t enough_agreement = 6;
 constexpr std::size_t most_finalists = 8;
+constexpr std::size_t patience = 200'000;  // steps
 
 // Start values go to their first data, and the rest up to `spread` coordinates either way.
 std::vector<double> scatter(const Study& study, std::vector<double> values, double spread,
@@ -106,7 +107,6 @@ std::size_t count_agreeing(const std::vector<Minimum>& ends, const Objective& ob
 
 // Wild trial values make wild solutions, which are slow and lead nowhere.
 void limit_steps(Team& team, const Study& study) {
-  constexpr std::size_t patience = 200'000;
   Evaluation first;
   team.limit_steps(patience);
   team.objective().evaluate(study.guess(), {}, first);
@@ -157,6 +157,13 @@ Minimum refine(Team& team, std::vector<Minimum> finalists) {
 }
 
 }  // namespace
+
+Search local_fit(Objective& objective) {
+  objective.limit_steps(10 * patience);
+  Minimum best = descend(objective, objective.study().guess());
+  if (!best.ok()) throw Failure("the model fails at the given values: " + best.trouble);
+  return {.best = std::move(best), .starts = 1, .agreed = 1};
+}
 
 Search search(Team& rough, Team& fine, const SearchOptions& options) {
   limit_steps(rough, rough.objective().study());

@@ -23,6 +23,9 @@ struct Search {
   std::size_t agreed = 0;
 };
 
+/// One descent from the guess. Throws Failure if the model fails there.
+[[nodiscard]] Search local_fit(Objective& objective);
+
 /// Searches with `rough` and refines with `fine`. The result does not depend on the number of
 /// threads. Throws Failure if the model fails from every start.
 [[nodiscard]] Search search(Team& rough, Team& fine, const SearchOptions& options);

@@ -58,8 +58,13 @@ std::shared_ptr<const System> sensitive_system(const Study& study, const Experim
   }
   for (const auto& [name, value] : study.settings(experiment, study.guess()))
     pinned.push_back(name);
-  return System::compile(with_sensitivities(model, by, quantities, pinned),
-                         study.system->backend());
+  // A script that fits one model many times, as for a bootstrap, compiles it once.
+  const std::string key = fmt::format("fit {} by {} with {}", in_words(experiment.variables),
+                                      in_words(by), in_words(pinned));
+  return study.system->cached(key, [&] {
+    return System::compile(with_sensitivities(model, by, quantities, pinned),
+                           study.system->backend());
+  });
 }
 
 }  // namespace

@@ -32,7 +32,8 @@ Term saturation(Term x) {
 
 Term logistic(Term n, Term r, Term k) { return r * n * (1 - n / k); }
 Term theta_logistic(Term n, Term r, Term k, Term theta) {
-  return r * n * (1 - call(Op::power, n / k, theta));
+  // For theta below 1 the second factor's slope is infinite at 0, where the first is 0.
+  return call(Op::absorbing_multiply, r * n, 1 - call(Op::power, n / k, theta));
 }
 Term gompertz(Term n, Term r, Term k) { return -r * n * call(Op::log, unless_zero(n, k) / k); }
 Term allee(Term n, Term r, Term k, Term threshold) {

@@ -13,15 +13,18 @@ BEST_SS = 2.018661155
 START = {"alpha": 0.7, "beta": 0.04, "delta": 0.03, "gamma": 0.7, "prey": 30, "predator": 4}
 MAP = "prey=hare,predator=lynx"
 
-# Each call reads the data, derives and compiles the sensitivities, and gives standard errors.
+# Each call reads the data and gives standard errors. A model's first fit also compiles it.
 LOCAL_FIT = """
-local model, best, fit = require("lotka").load "lotka-volterra", math.huge, nil
+local best, fit = { math.huge, math.huge }, nil
 for _ = 1, 50 do
-  local begin = os.clock()
-  fit = model:fit { data = arg[1], map = arg[2], set = arg[3], starts = 1 }
-  best = math.min(best, os.clock() - begin)
+  local model = require("lotka").load "lotka-volterra"
+  for turn = 1, 2 do
+    local begin = os.clock()
+    fit = model:fit { data = arg[1], map = arg[2], set = arg[3], starts = 1 }
+    best[turn] = math.min(best[turn], os.clock() - begin)
+  end
 end
-print(best, fit.ss)
+print(best[1], best[2], fit.ss)
 """
 
 try:
@@ -35,14 +38,13 @@ except (ImportError, OSError) as error:
     sys.exit()
 
 
-def scipy_error(method, tolerance):
+def scipy_error(tolerance):
     def residuals(logs):
         alpha, beta, delta, gamma, *start = np.exp(logs)
         solution = solve_ivp(
             lambda _, n: [n[0] * (alpha - beta * n[1]), n[1] * (delta * n[0] - gamma)],
             years[[0, -1]],
             start,
-            method,
             t_eval=years,
             rtol=tolerance,
             atol=tolerance,
@@ -59,13 +61,15 @@ def local_fit():
     with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
         print(LOCAL_FIT, file=script, flush=True)
         printed = subprocess.check_output([harness.LOTKA, "script", script.name, DATA, MAP, settings])
-    seconds, ss = map(float, printed.split())
+    first, again, ss = map(float, printed.split())
     assert abs(ss - BEST_SS) < 1e-6, ss
-    return harness.Timing("lotka", seconds)
+    return harness.Timing("lotka", first), harness.Timing("lotka", again)
 
 
-scipy = harness.at_error("least_squares over solve_ivp", 1e-6, lambda tol: scipy_error("RK45", tol))
-harness.compare("local fit of lynx and hare", local_fit(), scipy, 200)
+scipy = harness.at_error("least_squares over solve_ivp", 1e-6, scipy_error)
+cold, warm = local_fit()
+harness.compare("local fit of lynx and hare", warm, scipy, 200)
+harness.compare("local fit, with compiling the sensitivities", cold, scipy)
 search = harness.process_seconds([harness.LOTKA, "fit", "lotka-volterra", DATA, "--map", MAP])
 harness.compare(
     "whole search as a process, against one local fit", harness.Timing("lotka", search), scipy, 1

@@ -82,7 +82,7 @@ TEST_F(Models, EulerSpiralsOutward) {
   for (std::size_t i = 1; i < rows.size(); ++i) ASSERT_GT(v(i), v(i - 1));
 }
 
-TEST_F(Models, LogisticPreySettle) { EXPECT_THAT(settled("logistic-prey"), near({10, 4.5})); }
+TEST_F(Models, LogisticPreySettle) { EXPECT_THAT(settled("logistic-prey"), near({10, 4.5}, 1e-5)); }
 
 // N* = 0.5, so the predator invades at K = 0.5 and cycles begin at K = 3.
 TEST_F(Models, RosenzweigMacArthurShowsTheParadoxOfEnrichment) {

@@ -58,7 +58,7 @@ TEST_F(Functions, StayRightAsAPopulationVanishes) {
   // exp(x) - 1 decays exponentially.
   EXPECT_NEAR(rows.column("x")[10] / std::exp(-100), std::numbers::e - 1, 1e-5);
   const char* ratio =
-      "x(0) = 1; y(0) = 1; f = ratio_dependent(x, y, 3, 0.5)\n"
+      "x(0) = 1; y(0) = 2; f = ratio_dependent(x, y, 3, 0.5)\n"
       "x' = x - f*y; y' = f*y/2 - y";
   EXPECT_THAT(end_of(ratio, {{"to", 2000}}), near({0, 0}, 1e-300));
   EXPECT_THAT(end_of(ratio, {{"set", "x=0,y=0"}}), near({0, 0}, 0));
@@ -76,8 +76,9 @@ class Extinction : public Ecology {
     const Outcome outcome = command("run", model, options);
     EXPECT_EQ(outcome.failure, "");
     std::vector<double> times;
-    for (const Value& event : outcome.summary["events"].list())
+    for (const Value& event : outcome.summary["events"].list()) {
       times.push_back(event["t"].number());
+    }
     return times;
   }
 };
@@ -89,7 +90,8 @@ TEST_F(Extinction, EndsEachPopulationOnceAndLeavesOtherStates) {
 }
 
 TEST_F(Extinction, TakesAStartOrAReleaseBelowTheThreshold) {
-  EXPECT_THAT(event_times("x(0) = 0.5; x' = x; at 3: x = 0.9; at 9: x = 2"), near({0, 3}));
+  // The log holds the two releases as well.
+  EXPECT_THAT(event_times("x(0) = 0.5; x' = x; at 3: x = 0.9; at 9: x = 2"), near({0, 3, 3, 9}));
   EXPECT_NEAR(rows.column("x").back(), 2 * std::numbers::e, 1e-6);
 }
 
