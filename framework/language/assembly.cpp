@@ -45,7 +45,7 @@ Model Lowering::model() {
   add_options();
   check_assignments();
   if (!mistakes_.empty()) return {};
-  warn_of_unused();
+  add_warnings();
   put_in_order();
   return std::move(model_);
 }

@@ -151,7 +151,7 @@ const auto left_side =
        act(&Builder::strip_differential) >> target(Definition::Kind::rate)) |
       (start_mark >> target(Definition::Kind::start)) | target(Definition::Kind::value)));
 const auto allowed_range = word("in") >> begin >> sum >>
-                           (token(Sign::dots) | expected("'..', as in 0..5")) >> sum >>
+                           (token(Sign::dots) | expected("a range such as 0..5")) >> sum >>
                            end(Kind::range) >> act(&Builder::range);
 const auto definition_def = left_side >> (assigns | expected("'='")) >>
                             act(&Builder::assignment) >> expression >> act(&Builder::value) >>
@@ -214,23 +214,38 @@ void parse_statement(const Parser& parser, const Statement& tokens, Builder& bui
 
 }  // namespace grammar
 
+namespace {
+
+// Notes the names that a statement with a mistake may have been meant to define.
+void excuse(const Statement& statement, Syntax& syntax) {
+  std::vector<NameId>& excused = syntax.files.back().excused;
+  bool first = true;
+  for (Builder::Next token = statement.tokens.data(); token->sign != Sign::end; ++token) {
+    if (token->sign != Sign::name || (!first && token[1].sign != Sign::assign)) continue;
+    excused.push_back(syntax.intern(token->text));
+    if (first && token->text.starts_with('d') && token[1].sign != Sign::prime &&
+        token[1].sign != Sign::assign) {
+      excused.push_back(syntax.intern(token->text.substr(1)));
+    }
+    first = token[1].sign == Sign::name;
+  }
+}
+
+}  // namespace
+
 void parse_file(Syntax& syntax, Mistakes& mistakes) {
   File& file = syntax.files.back();
   Scanner scanner(file.source);
   Statement statement;
   Builder builder(syntax, statement);
   while (scanner.next(statement)) {
+    const std::size_t options = file.options.size();
     try {
       grammar::parse_statement(grammar::statement, statement, builder);
     } catch (const Error& error) {
       mistakes.add_all(error);
-      for (const Token& token : statement.tokens) {
-        if (token.sign != Sign::name) continue;
-        const bool differential = token.text.starts_with('d') && (&token)[1].sign != Sign::prime;
-        file.excused.push_back(syntax.intern(token.text));
-        if (differential) file.excused.push_back(syntax.intern(token.text.substr(1)));
-        if (token.text != "extends") break;
-      }
+      file.options.resize(options);
+      excuse(statement, syntax);
     }
   }
   file.title = scanner.title();

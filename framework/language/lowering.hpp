@@ -156,7 +156,7 @@ class Lowering {
   [[nodiscard]] bool takes_index(NodeId parent, std::size_t child) const;
   void check_loops(std::span<const NodeId> loops);
   [[nodiscard]] Diagnostic unknown_name(NodeId node) const;
-  void warn_of_unused();
+  void add_warnings();
 
   // events.cpp
   std::vector<const EventSyntax*> inherit_events();

@@ -1,5 +1,5 @@
-// Names that are not defined, and parameters that are not used. This goes by the text, so it also
-// covers what lowering never reaches: an unused function, a branch that is not taken.
+// Names that are not defined, and parameters that look like slips. This goes by the text, so it
+// also covers what lowering never reaches: an unused function, a branch that is not taken.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -157,25 +157,29 @@ void Lowering::check_names(const EventSyntax& event) {
   }
 }
 
-// An inherited parameter is not the variant's to remove, so nothing is said of it.
-void Lowering::warn_of_unused() {
+// An inherited parameter is not the variant's to mend, so nothing is said of it.
+void Lowering::add_warnings() {
+  std::vector<std::string> inherited;
   for (const NameId name : symbols_.order) {
     const Symbol& symbol = symbols_.by_name[name];
-    if (symbol.used || symbol.kind != Symbol::Kind::value || symbol.clauses.back().file() != 0)
+    const std::string& spelling = syntax_.spelling(name);
+    if (symbol.clauses.back().file() != 0) {
+      inherited.push_back(spelling);
       continue;
-    if (std::ranges::any_of(symbol.elements,
-                            [this](const Element& element) { return varies(element.result); }))
+    }
+    const auto changes = [this](const Element& element) { return varies(element.result); };
+    if (symbol.kind != Symbol::Kind::value || (symbol.used && !symbol.was_state) ||
+        std::ranges::any_of(symbol.elements, changes))
       continue;
     if (model_.warnings.size() == limits::reported_mistakes) return;
-    std::vector<std::string> inherited;
-    for (const NameId other : symbols_.order) {
-      if (symbols_.by_name[other].clauses.back().file() != 0)
-        inherited.push_back(syntax_.spelling(other));
-    }
-    model_.warnings.push_back(
-        {fmt::format("the parameter '{}' is not used", syntax_.spelling(name)),
-         syntax_.span(symbol.clauses.back().definition->target),
-         suggest(syntax_.spelling(name), inherited), Diagnostic::Severity::warning});
+    const Span span = syntax_.span(symbol.clauses.back().definition->target);
+    Diagnostic& warning = model_.warnings.emplace_back(
+        symbol.was_state
+            ? Diagnostic{fmt::format("this holds the inherited state '{}' fixed", spelling), span,
+                         fmt::format("for its start value, write {}(0) = …", spelling)}
+            : Diagnostic{fmt::format("the parameter '{}' is not used", spelling), span,
+                         suggest(spelling, inherited)});
+    warning.severity = Diagnostic::Severity::warning;
   }
 }
 

@@ -28,8 +28,7 @@ Value Lowering::option_value(const OptionSyntax& option) {
   Value::List items;
   for (const NodeId written : option.values) {
     const bool is_list = syntax_[written].kind == Node::Kind::list;
-    for (const NodeId item :
-         is_list&& takes_words ? syntax_.children(written) : std::span(&written, 1)) {
+    for (const NodeId item : is_list ? syntax_.children(written) : std::span(&written, 1)) {
       if (syntax_[item].kind == Node::Kind::text) {
         items.emplace_back(syntax_.name_at(item));
       } else if (option.name == "columns") {

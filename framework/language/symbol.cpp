@@ -77,7 +77,10 @@ class Collector {
       symbol.excused = true;
       return false;
     }
-    symbol = {.name = symbol.name, .kind = kind_defined(definition), .excused = symbol.excused};
+    symbol = {.name = symbol.name,
+              .kind = kind_defined(definition),
+              .was_state = symbol.kind == Symbol::Kind::state,
+              .excused = symbol.excused};
     return true;
   }
 

@@ -88,6 +88,7 @@ struct Symbol {
   std::vector<Clause> clauses{};
   std::vector<Clause> starts{};
   std::vector<Clause> additions{};
+  bool was_state = false;  ///< in a model that this one extends
   bool used = false;
   bool reported = false;  ///< as not defined
   bool excused = false;   ///< a line about it could not be read

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "language/builtins.hpp"
 #include "language/letters.hpp"
 
 namespace lotka::language {
@@ -39,6 +40,15 @@ std::string hint_for_first(const Token* found) {
   return {};
 }
 
+std::string hint_for_assign(const Token* first, const Token* found) {
+  const char* begin = first->text.data();
+  const bool line_went_on = std::find(begin, found->text.data(), '\n') != found->text.data();
+  if (line_went_on) return "the line before ends in an operator or a comma, so it goes on here";
+  if (first->text == "run") return R"(put such a value in quotes: set = "a=1,b=2")";
+  if (first->text == "at" && found[-1].text == "t") return "write the time alone: at 3";
+  return "compare with '=='; split statements with ';'";
+}
+
 std::string hint_for(const Statement& statement, const Token* found, std::string_view expected) {
   const Token* first = statement.tokens.data();
   if (found->sign == stray) return hint_for_stray(found->text);
@@ -57,23 +67,23 @@ std::string hint_for(const Statement& statement, const Token* found, std::string
                : "text goes in double quotes";
   }
   if (found->sign == divide && before.sign == divide) return "a comment starts with '#'";
-  if (found->sign == assign) {
-    const bool line_went_on = std::any_of(first, found, [](const Token& token) {
-      return token.text.data()[token.text.size()] == '\n';
-    });
-    return line_went_on ? "the line before ends in an operator or a comma, so it goes on here"
-                        : "compare with '=='; split statements with ';'";
-  }
+  if (found->sign == assign) return hint_for_assign(first, found);
+  if (found->sign == comma && found[1].sign == name && found[2].sign == assign)
+    return "split statements with ';'";
   if (found->sign == colon && ends_value(before.sign)) return "a range is written 1..n";
   if (expected == "'='" && found == first + 1 && found->sign == name) {
     return first->text == "output" ? "define the quantity on a line of its own, then list its name"
                                    : "a name has no spaces, and nothing needs declaring";
   }
-  if (ends_value(before.sign) &&
-      (found->sign == name || found->sign == open || found->sign == number)) {
-    return fmt::format("to multiply, write {}*{}", before.text, found->text);
-  }
-  return {};
+  if (!ends_value(before.sign)) return {};
+  if (first->text == "run" && expected.starts_with("','")) return "options are split by commas";
+  if (before.text == "if") return "write if(condition, a, b)";
+  if (found->text == "then") return "write when condition: action";
+  if (found->sign == number && before.sign == number) return "a number has one point and no spaces";
+  if (found->sign != name && found->sign != open && found->sign != number) return {};
+  if (before.sign == name && is_builtin_function(before.text))
+    return fmt::format("write {}({})", before.text, found->text);
+  return fmt::format("to multiply, write {}*{}", before.text, found->text);
 }
 
 }  // namespace

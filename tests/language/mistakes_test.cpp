@@ -38,6 +38,12 @@ TEST_F(Mistakes, EachIsToldOnceWithItsCause) {
       {"y = 1 in 0..0,5", "write 0.5"},
       {"y = sqr(N)", "did you mean 'sqrt'?"},
       {"y = saturating(N)", "it is saturating(n, h)"},
+      {"y = sin N", "write sin(N)"},
+      {"y = if N > 1 then 1", "if(condition, a, b)"},
+      {"a = 1, b = 2; y = a*b", "with ';'"},
+      {"run to = 1 step = 1", "split by commas"},
+      {"run set = N=2", "in quotes"},
+      {"at t = 3: stop", "at 3"},
       {"y = e^N", "exp(x)"},
       {"y = exp", "it is a function"},
       {"y = N²", "write ^2"},
@@ -82,6 +88,7 @@ TEST_F(Mistakes, EachIsToldOnceWithItsCause) {
       {"a: at 1; a: at 2", "defined twice"},
       {"drop cull", "no inherited event"},
       {"run to = 1, to = 2", "given twice"},
+      {"run max-step, to = 1", "expected '='"},
       {"run to 5", "expected '='"},
       {"extends none", "no such file"},
       {"v = [1, 2]; y = v[3]", "runs from 1 to 2"},
@@ -129,6 +136,8 @@ TEST_F(Mistakes, AnUnusedParameterIsAWarning) {
   EXPECT_THAT(
       model.warnings[0].render(),
       AllOf(HasSubstr("2:1: warning: the parameter 'alpah' is not used"), HasSubstr("'alpha'?")));
+  EXPECT_THAT(parse("extends base; x = 2; output x").warnings.at(0).render(),
+              HasSubstr("write x(0) = "));
 }
 
 TEST_F(Mistakes, ACircleOfFilesShowsItsChain) {
