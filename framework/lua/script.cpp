@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstdio>
 
+#include "lotka/csv.hpp"
 #include "lua/module.hpp"
 
 namespace lotka::lua {
@@ -11,6 +12,8 @@ namespace {
 struct Script {
   Registry& registry;
   const std::vector<std::string>& words;
+  std::string text;
+  std::string chunk_name;
   bool has_started = false;
 };
 
@@ -65,7 +68,8 @@ int start(lua_State* state) {
   }
   lua_setglobal(state, "arg");
 
-  if (luaL_loadfilex(state, words[0] == "-" ? nullptr : words[0].c_str(), "t") != LUA_OK) {
+  if (luaL_loadbufferx(state, script->text.data(), script->text.size(), script->chunk_name.c_str(),
+                       "t") != LUA_OK) {
     return lua_error(state);
   }
   luaL_checkstack(state, count, "too many arguments");
@@ -73,6 +77,13 @@ int start(lua_State* state) {
   script->has_started = true;
   lua_call(state, count - 1, 0);
   return 0;
+}
+
+/// In any usual encoding, and without a `#!` line.
+std::string script_text(const std::string& path) {
+  std::string text = read_text_file(path)->text;
+  if (text.starts_with('#')) text.erase(0, text.find('\n'));
+  return text;
 }
 
 int report(lua_State* state, const Script& script) {
@@ -86,6 +97,8 @@ int report(lua_State* state, const Script& script) {
 }  // namespace
 
 int run_script(Registry& registry, const std::vector<std::string>& words) {
+  Script script{registry, words, script_text(words[0]),
+                words[0] == "-" ? "=stdin" : "@" + words[0]};
   const InterruptScope scope(on_interrupt);
   std::unique_ptr<lua_State, void (*)(lua_State*)> interpreter(luaL_newstate(),
                                                                [](lua_State* state) {
@@ -97,7 +110,6 @@ int run_script(Registry& registry, const std::vector<std::string>& words) {
   if (state == nullptr) throw std::bad_alloc();
   running_state = state;
 
-  Script script{registry, words};
   lua_pushlightuserdata(state, &script);
   lua_pushcclosure(state, add_traceback, 1);
   lua_pushcfunction(state, start);

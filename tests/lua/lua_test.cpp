@@ -77,6 +77,14 @@ TEST(Script, GetsItsArgumentsUntouched) {
   EXPECT_EQ(folder.shell("lotka script - 7", "print(...)").out, "7\n");
 }
 
+TEST(Script, MayBeSavedOnWindowsOrMadeExecutable) {
+  const Folder folder;
+  folder.write("a.lua",
+               "#!/usr/bin/env -S lotka script\r\nprint('é', debug.getinfo(1).currentline)");
+  EXPECT_EQ(folder.shell("iconv -f UTF-8 -t UTF-16 a.lua | lotka script -").out, "é\t2\n");
+  EXPECT_EQ(folder.shell("lotka script - && echo empty").out, "empty\n");
+}
+
 TEST(Script, EndsWithTheStatusOfItsError) {
   const Folder folder;
   const std::vector<std::tuple<std::string, int, std::string>> cases = {

@@ -83,8 +83,10 @@ class Description {
     outcome_.summary.set("name", model_.name).set("title", model_.title);
     add_equations();
     add_quantities();
-    add_parameters();
-    add_start_values();
+    outcome_.summary.set("parameters", add_values("Parameters", model_.parameters,
+                                                  &Parameter::value, inputs_.parameters, ""));
+    outcome_.summary.set(
+        "start", add_values("Start values", model_.states, &State::start, inputs_.start, "(0)"));
     add_events();
     add_jacobian();
     return std::move(outcome_);
@@ -136,30 +138,21 @@ class Description {
     outcome_.text += section("Quantities", lines);
   }
 
-  void add_parameters() {
+  /// A section for the parameters or the start values, and their values by name.
+  template <class Thing>
+  Value add_values(std::string_view heading, const std::vector<Thing>& things,
+                   Expr Thing::* definition, const std::vector<double>& values,
+                   const char* suffix) {
     Lines lines;
-    Value::Object values;
-    for (std::size_t i = 0; i < model_.parameters.size(); ++i) {
-      const Parameter& parameter = model_.parameters[i];
-      values.emplace_back(parameter.name, inputs_.parameters[i]);
-      lines.push_back({parameter.name, valued(parameter.value, inputs_.parameters[i]),
-                       in_words(parameter.range), comment(parameter.label)});
+    Value::Object by_name;
+    for (std::size_t i = 0; i < things.size(); ++i) {
+      const Thing& thing = things[i];
+      by_name.emplace_back(thing.name, values[i]);
+      lines.push_back({thing.name + suffix, valued(thing.*definition, values[i]),
+                       in_words(thing.range), comment(thing.label)});
     }
-    outcome_.summary.set("parameters", std::move(values));
-    outcome_.text += section("Parameters", lines);
-  }
-
-  void add_start_values() {
-    Lines lines;
-    Value::Object values;
-    for (std::size_t i = 0; i < model_.states.size(); ++i) {
-      const State& state = model_.states[i];
-      values.emplace_back(state.name, inputs_.start[i]);
-      lines.push_back({state.name + "(0)", valued(state.start, inputs_.start[i]),
-                       in_words(state.range), comment(state.label)});
-    }
-    outcome_.summary.set("start", std::move(values));
-    outcome_.text += section("Start values", lines);
+    outcome_.text += section(heading, lines);
+    return by_name;
   }
 
   void add_events() {
