@@ -158,6 +158,15 @@ await test("served: a typing mistake is shown at its place, and mended", () =>
     assert.equal(await page.locator("mark").count(), 0);
   }));
 
+await test("served: an edited run line wins over the command line and the controls", () =>
+  using(serve("lotka-volterra", "--to", "50"), async (page) => {
+    const editor = page.getByLabel("Model text");
+    await box(page, "End time").fill("60");
+    await editor.fill((await editor.inputValue()).replace("to = 20", "to = 70"));
+    await settled(page);
+    assert.equal(await box(page, "End time").inputValue(), "70");
+  }));
+
 await test("served: a late answer never replaces a newer one", () =>
   using(serve("lotka-volterra"), async (page) => {
     let release;
@@ -198,6 +207,9 @@ for (const { name } of shipped.filter(({ name }) => !STIFF.includes(name))) {
   await test(`standalone: agrees with the engine on ${name}`, (context) =>
     agreement(context, name, ...(SPAN_IF_CHAOTIC[name] ?? [])));
 }
+
+await test("standalone: starts from the settings of the command line", (context) =>
+  agreement(context, "patch-chain", "--set", "n=3,K=5", "--from", "2", "--to", "30"));
 
 const AWKWARD = {
   "a bouncing ball": "h(0) = 10; v(0) = 0\nh' = v; v' = -9.81\nwhen h < 0: v = -0.9*v",

@@ -73,9 +73,11 @@ void draw_line(const Curve& curve, Pen pen, const Frame& frame, std::size_t budg
                Canvas& canvas) {
   const std::vector<Path> whole = visible_paths(curve, frame);
   const std::vector<Path> paths = thin(whole, frame.box, budget);
-  // A line that would flood the frame is drawn finer, so that its windings show.
+  // A line that would flood the frame is drawn finer, so that its windings show, but wide enough
+  // to close the gaps where thinning has left windings out.
   const double area = frame.box.width() * frame.box.height();
-  pen.width = std::clamp(0.12 * area / (length_of(paths) + 1), 0.6, pen.width);
+  const double finest = paths.size() > whole.size() ? 1.2 : 0.6;
+  pen.width = std::clamp(0.12 * area / (length_of(paths) + 1), finest, pen.width);
   canvas.stroke(paths, pen);
   if (!curve.arrows) return;
   std::vector<Path> heads;

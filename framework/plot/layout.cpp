@@ -23,7 +23,7 @@ constexpr std::size_t most_positions = 100'000;
 
 class Heading {
  public:
-  Heading(const std::string& text, double size, double width)
+  Heading(std::string_view text, double size, double width)
       : size_(size), lines_(wrap(text, size * 1.15, width, 3)) {}
 
   [[nodiscard]] double height() const {
@@ -83,7 +83,7 @@ class Layout {
     return frames_.empty() ? padding : frames_[0].box.left;
   }
   [[nodiscard]] Heading title() const {
-    return {figure_.title, title_size, width_ - title_left() - padding};
+    return {as_title(figure_.title), title_size, width_ - title_left() - padding};
   }
   [[nodiscard]] double room_above(std::size_t i) const {
     const Panel& panel = figure_.panels[i];

@@ -267,7 +267,8 @@ class TerminalPanel {
 }  // namespace plot
 
 std::string to_terminal(const Figure& figure, int columns, int rows, bool colour) {
-  std::string text = figure.title.empty() ? "" : plot::fit_cells(figure.title, columns) + "\n";
+  std::string text =
+      figure.title.empty() ? "" : plot::fit_cells(plot::as_title(figure.title), columns) + "\n";
   const int each = (rows - 1) / std::max(1, static_cast<int>(figure.panels.size()));
   for (const Panel& panel : figure.panels) {
     text += plot::TerminalPanel(panel, columns, each, colour).text();

@@ -84,6 +84,11 @@ std::string printable(std::string_view text) {
   return result;
 }
 
+std::string_view as_title(std::string_view text) {
+  if (text.ends_with('.') && !text.ends_with("..")) text.remove_suffix(1);
+  return text;
+}
+
 double text_width(std::string_view text, double size) { return size * measure(text, ems_of); }
 
 double text_width(const Lettering& lettering) {

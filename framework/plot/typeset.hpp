@@ -13,6 +13,9 @@ namespace lotka::plot {
 /// Valid UTF-8 without control characters, whatever `text` holds.
 [[nodiscard]] std::string printable(std::string_view text);
 
+/// Without the full stop that ends a model's opening comment.
+[[nodiscard]] std::string_view as_title(std::string_view text);
+
 /// At least the width in DejaVu Sans, the widest of the usual faces.
 [[nodiscard]] double text_width(std::string_view text, double size);
 [[nodiscard]] double text_width(const Lettering& lettering);

@@ -67,6 +67,12 @@ Value::List describe_inputs(const Model& model) {
   return inputs;
 }
 
+Value describe_settings(const Settings& settings) {
+  Value::List pairs;
+  for (const auto& [name, value] : settings) pairs.emplace_back(Value::List{name, value});
+  return pairs;
+}
+
 Value describe_panel(const Panel& panel) {
   Value::List curves;
   for (const Curve& curve : panel.curves) curves.push_back(describe_curve(curve, panel));
@@ -99,6 +105,13 @@ Value describe_problem(const Diagnostic& diagnostic, const std::string& edited) 
   const std::size_t length = end.line() == span.line() ? end.column() - span.column() : 1;
   return problem.set(
       "place", Value::Object{{"line", span.line()}, {"column", span.column()}, {"length", length}});
+}
+
+Settings known_settings(const Model& model, Settings settings) {
+  std::erase_if(settings, [&model](const auto& setting) {
+    return !model.find_parameter(setting.first) && !model.find_state(setting.first);
+  });
+  return settings;
 }
 
 Value run_options_of(const Options& options) {

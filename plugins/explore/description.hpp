@@ -12,12 +12,15 @@ namespace lotka::explore {
 [[nodiscard]] Value describe_model(const Model& model, const Value& options);
 /// The parameters and then the start values, each with its name, label and range.
 [[nodiscard]] Value::List describe_inputs(const Model& model);
+[[nodiscard]] Value describe_settings(const Settings& settings);
 /// With its curves shortened to what a browser draws quickly.
 [[nodiscard]] Value describe_panel(const Panel& panel);
 /// It has a place if it lies in the source that is called `edited`.
 [[nodiscard]] Value describe_problem(const Diagnostic& diagnostic, const std::string& edited);
 
-/// The options of `call` that belong to a run.
+/// Those that name a parameter or a state.
+[[nodiscard]] Settings known_settings(const Model& model, Settings settings);
+/// Those that belong to a run.
 [[nodiscard]] Value run_options_of(const Options& options);
 
 }  // namespace lotka::explore

@@ -51,13 +51,14 @@ void require_modest(const Model& model) {
               {}, "use 'lotka plot' for a larger model");
 }
 
-Job::Job(const Call& call, const Value& request, Value options)
+Job::Job(const Call& call, const Value& request)
     : call_(call),
       request_(request),
-      options_(std::move(options)),
+
       deadline_(std::chrono::steady_clock::now() + longest_wait) {}
 
-void Job::prepare(std::shared_ptr<const System> system) {
+void Job::prepare(std::shared_ptr<const System> system, Value options) {
+  options_ = std::move(options);
   system_ = std::move(system);
   Value defaults = system_->model().defaults;
   for (const auto& [name, value] : options_.object()) defaults.set(name, value);
@@ -89,10 +90,7 @@ Settings Job::choose_settings() {
   }
   if (!sizes.empty() && model().reshape) shaped_ = model().reshape(sizes);
   require_modest(model());
-  std::erase_if(set, [this](const auto& setting) {
-    return !model().find_parameter(setting.first) && !model().find_state(setting.first);
-  });
-  return set;
+  return known_settings(model(), std::move(set));
 }
 
 // The inputs are described even if a value is refused, so that it can be put right.

@@ -14,11 +14,10 @@ inline const std::string edited_source = "model text";
 
 class Job final : public Reporter {
  public:
-  /// `options` are those of a run that the request does not decide.
-  Job(const Call& call, const Value& request, Value options);
+  Job(const Call& call, const Value& request);
 
-  /// Applies the request's settings to the model, and describes both. Throws Error.
-  void prepare(std::shared_ptr<const System> system);
+  /// Lays the request's settings over `options`, and describes the model. Throws Error.
+  void prepare(std::shared_ptr<const System> system, Value options);
   /// Each adds to the answer, and throws Error or Failure.
   void draw();
   void tabulate();

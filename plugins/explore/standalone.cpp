@@ -167,7 +167,8 @@ std::string model_script(const Call& call) {
   Model plain = with_threshold(call, 0);
   require_supported(call, plain);
   Model model = with_optional_extinction(call, plain);
-  const Inputs inputs = resolve(model, call.run.set, call.run.solve.from);
+  const Settings settings = known_settings(model, call.options.settings("set"));
+  const Inputs inputs = resolve(model, settings, call.run.solve.from);
   const std::vector<bool> populations =
       find_populations(model, {call.run.solve.from, inputs.start, inputs.parameters});
   const std::vector<std::string> columns = columns_of(call, model);
@@ -177,13 +178,11 @@ std::string model_script(const Call& call) {
   }
   require_tractable(call);
 
-  Value::List set;
-  for (const auto& [name, value] : call.run.set) set.emplace_back(Value::List{name, value});
   plain.defaults = {};
   const Value data =
       Value::Object{{"description", describe_model(model, run_options_of(call.options))},
                     {"inputs", describe_inputs(model)},
-                    {"set", std::move(set)},
+                    {"set", describe_settings(settings)},
                     {"columns", columns},
                     {"populations", Value::List(populations.begin(), populations.end())},
                     {"autonomous", !contains(model.graph, model.rates(), Op::time)},
@@ -194,8 +193,6 @@ std::string model_script(const Call& call) {
 }  // namespace
 
 std::string standalone_page(const Call& call) {
-  [[maybe_unused]] const Inputs checked =
-      resolve(call.system->model(), call.run.set, call.run.solve.from);
   try {
     return page("standalone.js", "startStandalone(" + model_script(call) + ");");
   } catch (const Error& error) {

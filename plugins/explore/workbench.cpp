@@ -7,6 +7,7 @@
 #include <set>
 
 #include "description.hpp"
+#include "json.hpp"
 #include "lotka/csv.hpp"
 
 namespace lotka::explore {
@@ -43,6 +44,15 @@ std::vector<std::string> folders_of(const std::string& home, const Value& shippe
   return {folders.begin(), folders.end()};
 }
 
+// An option that was edited in the text's `run` line wins over the command line's.
+Value not_rewritten(const Value& options, const Model& before, const Model& after) {
+  Value::Object kept = options.object();
+  std::erase_if(kept, [&](const auto& option) {
+    return to_json(before.defaults[option.first]) != to_json(after.defaults[option.first]);
+  });
+  return kept;
+}
+
 }  // namespace
 
 Workbench::Workbench(const Call& call)
@@ -56,14 +66,10 @@ Workbench::Workbench(const Call& call)
 Value Workbench::catalogue() const {
   Value::List models;
   for (const Value& entry : shipped_.list()) models.push_back(entry["name"]);
-  Value::List set;
-  for (const auto& [name, value] : call_.options.settings("set")) {
-    set.emplace_back(Value::List{name, value});
-  }
   return Value::Object{{"home", home_.name},
                        {"models", std::move(models)},
                        {"methods", listed(call_, "methods")},
-                       {"set", std::move(set)}};
+                       {"set", describe_settings(call_.options.settings("set"))}};
 }
 
 Value Workbench::view(const Value& request) { return answer(request, &Job::draw); }
@@ -104,12 +110,14 @@ std::shared_ptr<const System> Workbench::edited(const Document& document, const 
 
 Value Workbench::answer(const Value& request, void (Job::*work)()) {
   const std::string name = request["model"].is_null() ? "" : request["model"].text();
-  Job job(call_, request, name.empty() ? run_options_of(call_.given) : Value::Object());
+  Job job(call_, request);
   try {
     const Document& document = original(name);
     job.add("source", document.text);
     const Value& text = request["text"];
-    job.prepare(text.is_null() ? document.system : edited(document, text.text()));
+    const auto system = text.is_null() ? document.system : edited(document, text.text());
+    const Value given = name.empty() ? run_options_of(call_.given) : Value();
+    job.prepare(system, not_rewritten(given, document.system->model(), system->model()));
     (job.*work)();
   } catch (const Error& error) {
     for (const Diagnostic& diagnostic : error.diagnostics()) job.tell(diagnostic);

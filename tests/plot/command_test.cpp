@@ -51,7 +51,7 @@ TEST_F(Plot, CurvesAreSmoothWhateverTheOutputTimes) {
 
 TEST_F(Plot, AMillionStepsKeepTheirPeakAndStayUnderTwoMegabytes) {
   const Outcome outcome =
-      outcome_of(registry.parse(oscillator + "at 6000: x = 50\nat 6000.01: x = 1, v = 0"),
+      outcome_of(registry.parse(oscillator + "at 6000: x = 50, v = 0\nat 6000.01: x = 1, v = 0"),
                  {{"to", 1e4}, {"method", "rk4"}, {"step", 0.01}, {"columns", "x"}});
   EXPECT_NEAR(std::ranges::max(outcome.figure->panels[0].curves[0].y), 50, 1e-6);
   EXPECT_LT(to_svg(*outcome.figure).size(), 2'000'000U);
@@ -73,7 +73,7 @@ TEST_F(Plot, TakesLabelsFromCommentsAndConvertsTime) {
       "# Hares.\nh(0) = 1  # hares per km²\nh' = 0\nrun to = 730.5, unit = days";
   const Outcome outcome = outcome_of(registry.parse(text), {{"time_scale", "years"}});
   const Panel& panel = outcome.figure->panels[0];
-  EXPECT_EQ(outcome.figure->title, "Hares");
+  EXPECT_THAT(to_svg(*outcome.figure), HasSubstr(">Hares</text>"));
   EXPECT_EQ(panel.y.label, "h: hares per km²");
   EXPECT_EQ(panel.x.label, "time (years)");
   EXPECT_DOUBLE_EQ(panel.curves[0].x.back(), 2);
@@ -128,6 +128,13 @@ TEST_F(Plot, AddsDataInTheColourOfItsState) {
   EXPECT_THAT(points.y, testing::ElementsAre(0.5, testing::IsNan()));
   EXPECT_EQ(points.colour, labelled(panel, "v").colour);
   EXPECT_THROW(panels_of(oscillator, {{"data", data}, {"map", "v=sped"}}), Error);
+}
+
+TEST_F(Plot, ARunThatWouldMissTheDataTakesTheirSpan) {
+  const std::string data = folder.write("d.csv", "year,x\n1900,1\n1920,2\n");
+  const Curve x = panels_of(oscillator, {{"data", data}})[0].curves[0];
+  EXPECT_EQ(x.x.front(), 1900);
+  EXPECT_EQ(x.x.back(), 1920);
 }
 
 TEST_F(Plot, AFailedRunIsAFailure) {

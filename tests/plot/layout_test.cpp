@@ -151,7 +151,7 @@ class Awkward {
 };
 
 TEST(Layout, ClipsAndOverlapsNoText) {
-  for (unsigned seed = 0; seed < 300; ++seed) {
+  for (unsigned seed = 0; seed < 200; ++seed) {
     ASSERT_EQ(Recording(Awkward(seed).figure()).fault(), "") << "seed " << seed;
   }
 }

@@ -175,14 +175,15 @@ void warn_of_hidden_values(const Call& call, const Figure& figure) {
   }
 }
 
-Outcome run_plot(const Call& call) {
+Outcome run_plot(const Call& asked) {
+  Call call = asked;
+  cover_measurements(call);
   const Model& model = call.system->model();
   const View view = view_of(call);
   std::vector<Trace> traces = trace_all(call, view);
   Outcome outcome{.summary = Value::Object{{"final", final_values(view, traces.front())}},
                   .failure = failures_of(traces)};
   Figure figure{.title = model.title};
-  if (figure.title.ends_with('.') && !figure.title.ends_with("..")) figure.title.pop_back();
   const bool both = !view.series.empty() && !view.plane.empty();
   if (!view.series.empty()) {
     figure.panels = time_panels(call, view, std::span(traces).first(both ? 1 : traces.size()));

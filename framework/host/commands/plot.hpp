@@ -56,6 +56,8 @@ struct Measured {
   std::vector<double> values;
 };
 [[nodiscard]] std::vector<Measured> read_measurements(const Call& call);
+/// Moves a run that would miss all the data to their span, unless the call gave its own.
+void cover_measurements(Call& call);
 
 /// `lotka.plot { … }`.
 Value plot_series(const Registry& registry, std::span<const Value> arguments, Reporter& reporter);

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "host/commands/plot.hpp"
 #include "lotka/csv.hpp"
@@ -66,6 +67,21 @@ std::vector<Measured> read_measurements(const Call& call) {
     columns.push_back(measured(csv, column, ""));
   }
   return columns;
+}
+
+void cover_measurements(Call& call) {
+  if (!call.options.has("data") || call.given.has("from") || call.given.has("to")) return;
+  std::vector<double> times = read_measurements(call).front().times;
+  std::erase_if(times, [](double time) { return !std::isfinite(time); });
+  if (times.empty()) return;
+  const auto [first, last] = std::ranges::minmax(times);
+  SolveOptions& run = call.run.solve;
+  if (first <= std::max(run.from, run.to) && last >= std::min(run.from, run.to)) return;
+  run.from = first;
+  run.to = last;
+  call.reporter.tell({.message = fmt::format("the run spans the data's times, {} to {}",
+                                             format_number(first), format_number(last)),
+                      .severity = Diagnostic::Severity::note});
 }
 
 }  // namespace lotka::plot

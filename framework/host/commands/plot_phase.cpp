@@ -12,6 +12,7 @@ namespace {
 constexpr int field_columns = 21;
 constexpr int field_rows = 14;
 constexpr double margin = 0.06;
+constexpr std::size_t grey = 6;
 // An equilibrium widens the picture if it is within this many of its lengths.
 constexpr double equilibrium_reach = 1.5;
 
@@ -42,6 +43,7 @@ class Slice {
       for (int i = 0; i < field_columns; ++i) {
         const double x = scales.x.value_at((i + 0.5) / field_columns);
         const double y = scales.y.value_at((j + 0.5) / field_rows);
+        if (!is_allowed(0, x) || !is_allowed(1, y)) continue;
         const auto [dx, dy] = evaluate(formula, x, y);
         arrows.push_back({x, y, dx, dy});
       }
@@ -78,6 +80,11 @@ class Slice {
   static void note(const Call& call, const char* held) {
     call.reporter.tell({.message = fmt::format("nullclines and the field are drawn with {}", held),
                         .severity = Diagnostic::Severity::note});
+  }
+
+  [[nodiscard]] bool is_allowed(std::size_t axis, double value) const {
+    const Range range = system_.model().states[states_.at(axis)].range;
+    return value >= range.low && value <= range.high;
   }
 
   std::array<double, 2> evaluate(Formula& formula, double x, double y) {
@@ -126,34 +133,54 @@ std::vector<Curve> equilibrium_points(const Model& model, const View& view, cons
   return points;
 }
 
-Scale scale_around(const Axis& axis, const std::vector<Curve>& curves,
-                   const std::vector<Curve>& equilibria, std::vector<double> Curve::* values) {
-  if (axis.limits) return limited_scale(axis);
-  Extent extent(axis.log);
-  for (const Curve& curve : curves) {
-    for (const double value : curve.*values) extent.include(value);
-  }
-  const Scale near = extent.scale(equilibrium_reach);
+bool is_within(const Scales& scales, const Curve& point) {
+  return std::abs(scales.x.share(point.x[0]) - 0.5) <= 0.5 &&
+         std::abs(scales.y.share(point.y[0]) - 0.5) <= 0.5;
+}
+
+Scales scales_around(const Panel& panel, const std::vector<Curve>& equilibria) {
+  Extent across(panel.x.log);
+  Extent upward(panel.y.log);
+  const auto include = [&](const Curve& curve) {
+    for (const double x : curve.x) across.include(x);
+    for (const double y : curve.y) upward.include(y);
+  };
+  const auto scales_with = [&](double spare) {
+    return Scales{panel.x.limits ? limited_scale(panel.x) : across.scale(spare),
+                  panel.y.limits ? limited_scale(panel.y) : upward.scale(spare)};
+  };
+  for (const Curve& curve : panel.curves) include(curve);
+  const Scales near = scales_with(equilibrium_reach);
   for (const Curve& point : equilibria) {
-    const double value = (point.*values)[0];
-    if (std::abs(near.share(value) - 0.5) <= 0.5) extent.include(value);
+    if (is_within(near, point)) include(point);
   }
-  return extent.scale(margin);
+  return scales_with(margin);
+}
+
+// Beside a time plot, a state keeps its colour for its nullcline, and orbits take the next.
+std::size_t orbit_colour(const View& view, const Trace& trace) {
+  return std::min(view.series.size(), grey) + trace.method_index;
+}
+
+std::size_t nullcline_colour(const View& view, std::size_t axis, const Trace& last) {
+  const auto series = std::ranges::find(view.series, view.plane[axis]);
+  if (series != view.series.end()) return series - view.series.begin();
+  return orbit_colour(view, last) + 1 + axis;
 }
 
 // Starts share a colour, unless methods are compared: then colour tells the method.
-void add_orbits(std::span<const Trace> traces, Panel& panel) {
+void add_orbits(const View& view, std::span<const Trace> traces, Panel& panel) {
   for (const Trace& trace : traces) {
     Curve& orbit = panel.curves.emplace_back(trace.orbit);
     orbit.label = trace.method_label;
-    orbit.colour = trace.method_index;
+    orbit.colour = orbit_colour(view, trace);
     orbit.line = line_for(trace.method_index);
     orbit.arrows = true;
   }
   for (const Trace& trace : traces) {
     if (trace.orbit.x.empty()) continue;
-    panel.curves.push_back(
-        point_at(trace.orbit.x[0], trace.orbit.y[0], Curve::Marker::dot, trace.method_index));
+    panel.curves.push_back(point_at(trace.orbit.x[0], trace.orbit.y[0], Curve::Marker::dot,
+                                    orbit_colour(view, trace)));
   }
 }
 
@@ -171,7 +198,7 @@ void add_measurements(const Call& call, const View& view, Panel& panel) {
                           .y = values_of(view.plane[1]),
                           .line = Curve::Line::none,
                           .marker = Curve::Marker::square,
-                          .colour = 6});
+                          .colour = grey});
 }
 
 }  // namespace
@@ -182,11 +209,10 @@ Panel phase_panel(const Call& call, const View& view, std::span<const Trace> tra
   Panel panel = view.phase;
   panel.x.label = label_of(model, view.plane[0]);
   panel.y.label = label_of(model, view.plane[1]);
-  add_orbits(traces, panel);
+  add_orbits(view, traces, panel);
   add_measurements(call, view, panel);
   const std::vector<Curve> points = equilibrium_points(model, view, traces.front(), equilibria);
-  const Scales scales{scale_around(panel.x, panel.curves, points, &Curve::x),
-                      scale_around(panel.y, panel.curves, points, &Curve::y)};
+  const Scales scales = scales_around(panel, points);
   panel.x.limits = {scales.x.low, scales.x.high};
   panel.y.limits = {scales.y.low, scales.y.high};
   if (call.options.flag("field") || call.options.flag("nullclines")) {
@@ -194,14 +220,12 @@ Panel phase_panel(const Call& call, const View& view, std::span<const Trace> tra
     if (call.options.flag("field")) panel.field = slice.field(scales);
     for (std::size_t axis = 0; call.options.flag("nullclines") && axis < 2; ++axis) {
       Curve nullcline = slice.nullcline(axis, scales);
-      nullcline.colour = traces.back().method_index + 1 + axis;
+      nullcline.colour = nullcline_colour(view, axis, traces.back());
       panel.curves.insert(panel.curves.begin() + axis, std::move(nullcline));
     }
   }
-  std::ranges::copy_if(points, std::back_inserter(panel.curves), [&](const Curve& point) {
-    return std::abs(scales.x.share(point.x[0]) - 0.5) <= 0.5 &&
-           std::abs(scales.y.share(point.y[0]) - 0.5) <= 0.5;
-  });
+  std::ranges::copy_if(points, std::back_inserter(panel.curves),
+                       [&](const Curve& point) { return is_within(scales, point); });
   return panel;
 }
 

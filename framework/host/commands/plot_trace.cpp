@@ -138,7 +138,8 @@ class Sampler final : public Observer {
   // Records what follows `begin`, up to and with `end`.
   void refine(const Step& step, double begin, const Values& first, double end, const Values& last,
               int depth) {
-    const double time = (begin + end) / 2;
+    const bool log_time = view_.time.x.log && begin > 0 && end > 0;
+    const double time = log_time ? std::sqrt(begin) * std::sqrt(end) : (begin + end) / 2;
     Values& middle = middles_[depth];
     evaluate(step, time, middle);
     bool sags = false;

@@ -9,9 +9,10 @@ import { Plots } from "./plots.js";
 import { showProblems, showReadouts } from "./readouts.js";
 import { Sliders } from "./sliders.js";
 
-/** @import {Engine, Input, Problem, Settings, View} from "./types.js" */
+/** @import {Defaults, Engine, Input, Problem, Settings, View} from "./types.js" */
 
 const MOST_ORBITS = 24;
+const RUN_OPTIONS = /** @type {const} */ (["to", "unit", "method", "step", "extinction"]);
 // Browsers refuse a page that rewrites its address at every frame.
 const ADDRESS_DELAY = 200;
 
@@ -38,7 +39,9 @@ export class App {
     this.name = "model";
     /** @type {Input[]} */
     this.inputs = [];
-    /** The text that `inputs` belong to. */
+    /** @type {Defaults | null} */
+    this.defaults = null;
+    /** The text that `inputs` and `defaults` belong to. */
     this.inputsText = this.settings.text;
     this.sliders = new Sliders((name, value) =>
       this.change({ set: [...new Map(this.settings.set).set(name, value)] }),
@@ -147,7 +150,7 @@ export class App {
       document.title = byId("title", HTMLElement).textContent = view.model.title;
       this.options.show(view.model, this.settings);
     }
-    if (view.inputs) this.showInputs(view.inputs);
+    if (view.model && view.inputs) this.showInputs(view.inputs, view.model.defaults);
     this.main.classList.toggle("outdated", !view.time);
     if (!view.time) return;
     this.plots.show(view.phase ? [view.time, view.phase] : [view.time]);
@@ -166,21 +169,34 @@ export class App {
   }
 
   /**
-   * A value that was just changed in the text wins over its slider.
+   * A value that was just changed in the text wins over its control.
    * @param {Input[]} inputs
+   * @param {Defaults} defaults
    */
-  showInputs(inputs) {
-    if (this.inputsText !== this.settings.text) {
-      const before = new Map(this.inputs.map(({ name, usual }) => [name, usual]));
-      const rewritten = inputs.filter(
-        ({ name, usual }) => before.has(name) && before.get(name) !== usual,
-      );
-      const set = this.settings.set.filter(
-        ([name]) => !rewritten.some((input) => input.name === name),
-      );
-      if (set.length < this.settings.set.length) this.change({ set });
-    }
+  yieldToText(inputs, defaults) {
+    const before = new Map(this.inputs.map(({ name, usual }) => [name, usual]));
+    const rewritten = inputs.filter(
+      ({ name, usual }) => before.has(name) && before.get(name) !== usual,
+    );
+    const set = this.settings.set.filter(
+      ([name]) => !rewritten.some((input) => input.name === name),
+    );
+    const options = RUN_OPTIONS.filter(
+      (name) =>
+        this.settings[name] !== null && this.defaults && this.defaults[name] !== defaults[name],
+    );
+    if (set.length === this.settings.set.length && options.length === 0) return;
+    this.change({ set, ...Object.fromEntries(options.map((name) => [name, null])) });
+  }
+
+  /**
+   * @param {Input[]} inputs
+   * @param {Defaults} defaults
+   */
+  showInputs(inputs, defaults) {
+    if (this.inputsText !== this.settings.text) this.yieldToText(inputs, defaults);
     this.inputs = inputs;
+    this.defaults = defaults;
     this.inputsText = this.settings.text;
     this.sliders.show(inputs, new Map(this.settings.set));
   }

@@ -1,6 +1,7 @@
 // Isolated equilibria, by Newton's method from many starts.
 
 import { eigenvaluesOf } from "./eigenvalues.js";
+import { isInRange } from "./scale.js";
 
 /** @import {Equilibrium, Model} from "./types.js" */
 
@@ -109,13 +110,7 @@ export function equilibriaOf(model, p, sizes) {
   const roots = [];
   for (const start of startsAround(model, sizes)) {
     const root = rootFrom(model, start, p);
-    if (
-      !root?.every(
-        (value, i) =>
-          value >= (ranges[i].low ?? -Infinity) && value <= (ranges[i].high ?? Infinity),
-      )
-    )
-      continue;
+    if (!root?.every((value, i) => isInRange(ranges[i], value))) continue;
     const isRoot = (/** @type {number[]} */ known) =>
       known.every(
         (value, i) => Math.abs(value - root[i]) <= 1e-7 * (Math.abs(value) + 1e-3 * sizes[i]),

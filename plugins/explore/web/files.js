@@ -1,28 +1,24 @@
 // The files that the page without a server saves.
 
 /** @import {Model, Settings} from "./types.js" */
-/** @import {Run} from "./solver.js" */
+/** @import {Piece, Run} from "./solver.js" */
 
 const USUAL_POINTS = 201;
 
 /** @param {Run} run */
-function outputTimes({ model, plan, pieces, direction, rounding }) {
-  const { discard: begin = plan.from, points, every, times } = model.description.defaults;
-  if (times) return times;
-  if (!points && !every && plan.method !== "auto") {
-    return [plan.from, ...pieces.map(({ end }) => end)].filter(
-      (t) => direction * (t - begin) >= -rounding,
-    );
-  }
-  const length = every
-    ? Math.floor(Math.abs(plan.to - begin) / every + 1e-9) + 1
-    : (points ?? USUAL_POINTS);
-  return Array.from({ length: begin === plan.to ? 1 : length }, (_, k) => {
-    const offset = every
-      ? direction * every * k
-      : ((plan.to - begin) * k) / Math.max(1, length - 1);
-    return Number((begin + offset).toPrecision(15));
-  });
+function outputTimes({ model, plan: { from, to, method, step }, direction, rounding }) {
+  const { discard = from, points, every, times } = model.description.defaults;
+  const isKept = (/** @type {number} */ t) => direction * (t - discard) >= -rounding;
+  if (times) return times.filter(isKept);
+  if (points === 1) return [discard];
+  const eachStep = !points && !every && method !== "auto";
+  const begin = eachStep ? from : discard;
+  const length = Math.abs(to - begin);
+  const spacing = eachStep ? step : (every ?? length / ((points ?? USUAL_POINTS) - 1));
+  const grid = Array.from({ length: Math.ceil(length / spacing - 1e-9) || 0 }, (_, k) =>
+    Number((begin + direction * k * spacing).toPrecision(15)),
+  );
+  return [...grid, to].filter(isKept);
 }
 
 /**
@@ -36,10 +32,12 @@ export function csvOf(run) {
   const wanted = before.filter((t) => direction * (t - run.t) <= rounding);
   let index = 0;
   const rows = (run.stopped ? [...wanted, run.t] : wanted).map((t) => {
-    while (index < pieces.length && direction * (pieces[index].end - t) <= rounding) index++;
+    const isPast = (/** @type {Piece} */ { end, fired }) =>
+      direction * (end - t) <= (fired ? rounding : 0);
+    while (index < pieces.length && isPast(pieces[index])) index++;
     const piece = pieces[index];
     if (!piece) return [t, ...model.values(t, run.x, run.p, 0)];
-    const state = Math.abs(t - piece.begin) <= rounding ? piece.first : piece.at(t);
+    const state = direction * (t - piece.begin) <= 0 ? piece.first : piece.at(t);
     return [t, ...model.values(t, state, piece.p, 0)];
   });
   const header = ["t", ...model.columns].map((name) =>

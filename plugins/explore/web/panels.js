@@ -1,6 +1,6 @@
 // The plots of the page without a server, in the shapes that the server would send.
 
-import { Scale } from "./scale.js";
+import { isInRange, Scale } from "./scale.js";
 import { daysIn } from "./units.js";
 
 /** @import {Curve, Equilibrium, Formula, Model, Panel, Settings} from "./types.js" */
@@ -9,6 +9,7 @@ import { daysIn } from "./units.js";
 
 const SAMPLES_A_RUN = 600;
 const CONTOUR_CELLS = 60;
+const GREY = 6;
 const [FIELD_COLUMNS, FIELD_ROWS] = [21, 14];
 
 /**
@@ -140,7 +141,7 @@ function guidesOf(model, start, axes, scales) {
       x: points.map(([x]) => x),
       y: points.map(([, y]) => y),
       line: "dashed",
-      colour: k + 1,
+      colour: Math.max(0, model.columns.indexOf(model.description.states[index])),
     });
   });
   const field = Array.from({ length: FIELD_COLUMNS * FIELD_ROWS }, (_, k) => {
@@ -149,7 +150,9 @@ function guidesOf(model, start, axes, scales) {
     const rates = evaluate(model.rates, x, y);
     return [x, y, rates[axes[0]], rates[axes[1]]];
   });
-  return { nullclines, field };
+  const allowed = (/** @type {number[]} */ arrow) =>
+    axes.every((index, k) => isInRange(model.inputs[start.p.length + index], arrow[k]));
+  return { nullclines, field: field.filter(allowed) };
 }
 
 /** @param {string} kind */
@@ -167,30 +170,28 @@ function markerFor(kind) {
 export function phasePanelOf(model, { start, orbits, equilibria, axes }, { log, guides }) {
   const indices = axes.map((name) => model.description.states.indexOf(name));
   const traces = indices.map((index) => orbits.map((samples) => samples.map(({ x }) => x[index])));
-  const scales = axes.map((name, k) => {
-    const near = Scale.around({ label: "", log }, traces[k], 1.5);
-    const resting = equilibria
-      .map(({ state }) => state[name])
-      .filter((value) => Math.abs(near.share(value) - 0.5) <= 0.5);
-    return Scale.around({ label: "", log }, [...traces[k], resting], 0.06);
-  });
-  const lines = orbits.map((_, i) =>
-    curveWith({ x: traces[0][i], y: traces[1][i], arrows: true, marker: "dot" }),
-  );
-  const points = equilibria
-    .filter(({ state }) =>
+  const within = (/** @type {Scale[]} */ scales) =>
+    equilibria.filter(({ state }) =>
       axes.every((name, k) => Math.abs(scales[k].share(state[name]) - 0.5) <= 0.5),
-    )
-    .map(({ state, kind }) =>
-      curveWith({
-        label: kind,
-        x: [state[axes[0]]],
-        y: [state[axes[1]]],
-        line: "none",
-        marker: markerFor(kind),
-        colour: -1,
-      }),
     );
+  const near = within(traces.map((lists) => Scale.around({ label: "", log }, lists, 1.5)));
+  const scales = axes.map((name, k) =>
+    Scale.around({ label: "", log }, [...traces[k], near.map(({ state }) => state[name])], 0.06),
+  );
+  const colour = Math.min(model.columns.length, GREY);
+  const lines = orbits.map((_, i) =>
+    curveWith({ x: traces[0][i], y: traces[1][i], arrows: true, marker: "dot", colour }),
+  );
+  const points = within(scales).map(({ state, kind }) =>
+    curveWith({
+      label: kind,
+      x: [state[axes[0]]],
+      y: [state[axes[1]]],
+      line: "none",
+      marker: markerFor(kind),
+      colour: -1,
+    }),
+  );
   const { nullclines = [], field = [] } = guides ? guidesOf(model, start, indices, scales) : {};
   const [x, y] = axes.map((name, k) => ({
     label: labelOf(model, name),

@@ -113,3 +113,11 @@ export function rounded(value, digits = 6) {
   const plain = short === 0 || (Math.abs(short) >= 1e-4 && Math.abs(short) < 1e6);
   return (plain ? String(short) : short.toExponential()).replace("e+", "e").replaceAll("-", "−");
 }
+
+/**
+ * @param {{low: number | null, high: number | null}} range
+ * @param {number} value
+ */
+export function isInRange({ low, high }, value) {
+  return value >= (low ?? -Infinity) && value <= (high ?? Infinity);
+}

@@ -1,7 +1,7 @@
 // A slider and a number box for each parameter and start value.
 
 import { byId, element, onNumber, showNumber } from "./dom.js";
-import { roundStep } from "./scale.js";
+import { isInRange, roundStep } from "./scale.js";
 
 /** @import {Input} from "./types.js" */
 
@@ -52,8 +52,7 @@ class SliderRow {
    */
   show(input, value) {
     showNumber(this.box, value);
-    const refused = value < (input.low ?? -Infinity) || value > (input.high ?? Infinity);
-    this.box.setAttribute("aria-invalid", String(refused));
+    this.box.setAttribute("aria-invalid", String(!isInRange(input, value)));
     if (this.slider.valueAsNumber === value && this.slider === document.activeElement) return;
     for (const [name, limit] of Object.entries(sliderRange(input, value))) {
       this.slider.setAttribute(name, String(limit));

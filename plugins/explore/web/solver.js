@@ -1,5 +1,6 @@
 // The driver of the page without a server: inputs, events and limits.
 
+import { isInRange } from "./scale.js";
 import { AdaptiveStepper, FixedStepper } from "./steppers.js";
 
 /** @import {Model, ModelEvent} from "./types.js" */
@@ -15,7 +16,10 @@ import { AdaptiveStepper, FixedStepper } from "./steppers.js";
  * @property {number} longest The longest adaptive step.
  * @property {number} threshold Of extinction; 0 is off.
  */
-/** @typedef {Step & {begin: number, first: number[], p: number[]}} Piece */
+/**
+ * `first` is the state at `begin`, and `fired` tells whether an event fired at the end.
+ * @typedef {Step & {begin: number, first: number[], p: number[], fired: boolean}} Piece
+ */
 
 const MOST_STEPS = 200000;
 const MOST_EVENTS_AT_ONCE = 1000;
@@ -52,7 +56,7 @@ export function inputsOf(model, set, from) {
   const x = model.starts(from, [], p, 0).map((value, i) => pinned.get(p.length + i) ?? value);
   [...p, ...x].forEach((value, i) => {
     const { name, low, high } = model.inputs[i];
-    if (value < (low ?? -Infinity) || value > (high ?? Infinity)) {
+    if (!isInRange({ low, high }, value)) {
       throw new Error(
         `'${name}' is ${value}, outside its range ${low ?? "-inf"}..${high ?? "inf"}`,
       );
@@ -143,11 +147,13 @@ export class Run {
       const step = stepper.step(limit);
       const change = this.firstChange(step);
       const end = change ?? step.end;
-      this.pieces.push({ begin: this.t, end, at: step.at, first: this.x, p: this.p });
+      const piece = { begin: this.t, end, at: step.at, first: this.x, p: this.p, fired: false };
+      this.pieces.push(piece);
       [this.t, this.x] = [end, step.at(end)];
       if (change === null && end !== limit) continue;
       if (stepper instanceof AdaptiveStepper) stepper.rewind(end);
       const changed = this.fire();
+      piece.fired = this.lastFired === end;
       stepper.reset(this.t, this.x, this.p, changed);
     }
   }

@@ -138,7 +138,7 @@ export class AdaptiveStepper {
   }
 
   /**
-   * A population too rare for a double keeps its logarithm, unless it was `assigned`.
+   * A population keeps its logarithm unless it was `assigned`, since `x` may have underflowed.
    * @param {number} t
    * @param {number[]} x
    * @param {number[]} p
@@ -146,12 +146,10 @@ export class AdaptiveStepper {
    */
   reset(t, x, p, assigned) {
     const { populations, growth } = this.model;
-    const hidden = x.map(
-      (value, i) => populations[i] && value === 0 && !!this.signs[i] && !assigned.has(i),
-    );
-    const signs = x.map((value, i) => (hidden[i] ? this.signs[i] : Math.sign(value)));
+    const kept = this.signs.map((_, i) => populations[i] && !assigned.has(i));
+    const signs = x.map((value, i) => (kept[i] ? this.signs[i] : Math.sign(value)));
     this.u = x.map((value, i) =>
-      hidden[i] ? this.u[i] : populations[i] ? Math.log(Math.abs(value) || 1) : value,
+      kept[i] ? this.u[i] : populations[i] ? Math.log(Math.abs(value) || 1) : value,
     );
     const stateOf = (/** @type {number[]} */ u) =>
       u.map((value, i) => (populations[i] ? signs[i] * Math.exp(value) : value));
