@@ -11,6 +11,7 @@
 #include <set>
 
 #include "document.hpp"
+#include "instants.hpp"
 #include "lotka/term.hpp"
 #include "math_reader.hpp"
 #include "sbml.hpp"
@@ -252,7 +253,8 @@ class Builder {
     }
     conserve_amounts(changes);
     Event event{.name = definition.id,
-                .trigger = Event::When{.condition = read(definition.trigger, Aspect::value),
+                .trigger = Event::When{.condition = condition_from_trigger(
+                                           model_.graph, read(definition.trigger, Aspect::value)),
                                        .at_start = !definition.initially_true,
                                        .persistent = definition.persistent,
                                        .values_at_trigger = definition.values_at_trigger},

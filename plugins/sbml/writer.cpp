@@ -8,6 +8,7 @@
 #include <set>
 #include <utility>
 
+#include "instants.hpp"
 #include "lotka/term.hpp"
 #include "lotka/text.hpp"
 #include "math_writer.hpp"
@@ -242,7 +243,7 @@ class Writer {
     }
     const std::string trigger = element(
         "trigger", flag("initialValue", !when.at_start) + flag("persistent", when.persistent),
-        math_.condition(when.condition));
+        math_.condition(trigger_from_condition(graph_, when.condition, call_.run.solve.from)));
     events_ += element("event",
                        attribute("id", fresh_id(event.name.empty() ? "event" : event.name)) +
                            flag("useValuesFromTriggerTime", when.values_at_trigger),

@@ -90,6 +90,9 @@ Xml::Xml(std::shared_ptr<const Source> source) : source_(std::move(source)), lin
     if (text[at] == '\n') line_starts_.push_back(at + 1);
   }
   if (trim(text).empty()) throw Error("the file is empty", line(1));
+  if (text.find("<sbml") == nowhere && text.find(":sbml") == nowhere) {
+    throw Error("this is not valid SBML: it has no <sbml> element", line(1));
+  }
   refuse_hazards(source_);
   document_.reset(SBMLReader().readSBMLFromString(with_plain_declaration(text)));
   refuse_packages();

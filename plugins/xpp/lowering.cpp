@@ -77,16 +77,18 @@ Lowering::Lowering(const Declarations& declarations, Model& model, Notices& noti
       notices_(notices),
       fixed_(all_.fixed.size()),
       parameters_(all_.parameters.size()) {
+  std::map<std::string, Span> spans;
   const auto enter = [&](Kind kind, const std::vector<Definition>& definitions) {
     for (std::size_t i = 0; i < definitions.size(); ++i) {
       const auto& [spelt, value, arguments] = definitions[i];
       const std::string key = lower_case(spelt);
       if (key == "t" || key == "pi")
         throw Error(fmt::format("'{}' is reserved", spelt), value.span);
-      if (!places_.emplace(key, Place{kind, i}).second) {
-        throw Error(fmt::format("'{}' is defined twice", spelt), value.span,
-                    "XPP ignores letter case");
+      if (const auto [other, is_new] = spans.emplace(key, value.span); !is_new) {
+        const Span& later = other->second.begin > value.span.begin ? other->second : value.span;
+        throw Error(fmt::format("'{}' is defined twice", spelt), later, "XPP ignores letter case");
       }
+      places_.emplace(key, Place{kind, i});
     }
   };
   enter(Kind::parameter, all_.parameters);

@@ -28,8 +28,8 @@ def table_of(text):
     return header, [[float(cell.strip() or "nan") for cell in row] for row in rows]
 
 
-def largest_gap(expected, got, relative=False):
-    """The largest difference, over each column's largest value or over the value itself."""
+def largest_gap(expected, got, relative=False, floor=1e-300):
+    """The largest difference, over its column's largest value (at least `floor`) or over the value itself."""
     if not expected or [len(row) for row in expected] != [len(row) for row in got]:
         raise Mismatch(f"expected {len(expected)} rows, got {len(got)}, or their lengths differ")
     largest = 0
@@ -37,7 +37,7 @@ def largest_gap(expected, got, relative=False):
         scale = max((abs(value) for value in wanted if math.isfinite(value)), default=0)
         for a, b in zip(wanted, found):
             if a != b and not (math.isnan(a) and math.isnan(b)):
-                gap = abs(a - b) / ((abs(a) if relative else scale) or 1e-3)
+                gap = abs(a - b) / (abs(a) if relative and a else max(scale, floor))
                 largest = max(largest, math.inf if math.isnan(gap) else gap)
     return largest
 

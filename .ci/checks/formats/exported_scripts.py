@@ -15,7 +15,7 @@ FEATURES = {
     "crossings": LV + "x(0) = 1; y(0) = 2; n' = 0; n(0) = 0; when x > 1.999: n = n + 1\n"
                       "when y > 1 after start: x = 1.001*x; run to = 20",
     "bounces": "x' = v; v' = -2; x(0) = 1; v(0) = 0; when x < 0: v = -0.8*v\nrun to = 4.3",
-    "collapse": "x' = -1; x(0) = 0.77; when x < 0: x = 0, stop\nrun to = 2",
+    "collapse": "x' = -1; x(0) = 0.775; when x < 0: x = 0, stop\nrun to = 2",
     "series": 'a = series("lake.csv", "temp"); b = series("lake.csv", "temp", "hold")\n'
               "x' = a - b*x; x(0) = 1; run to = 4",
     "clashes": "lambda = 2; in = 0.5; np = 1; min = 3; TO = 2; α = 0.1; alpha = 0.2; c = 1; _k = 2\n"

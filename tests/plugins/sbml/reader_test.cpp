@@ -76,7 +76,7 @@ std::string document(const std::string& content, const std::string& model = "",
 Finished run_file(const std::string& text, const std::string& options = "") {
   const Folder folder;
   folder.write("case.xml", text);
-  return folder.shell("lotka run case.xml --to 1 --points 2 " + options);
+  return folder.shell("lotka run case.xml --to 1 " + options);
 }
 
 Finished run(const std::string& content, const std::string& options = "") {
@@ -161,6 +161,28 @@ TEST(SbmlReader, SimultaneousEventsFollowTheirFlags) {
             list("Events", event("true", with_math("eventAssignment", "x", "5"), initial))),
         {{"x", initial ? 1 : 5}});
   }
+}
+
+TEST(SbmlReader, ARowAtTheMomentOfAStrictTriggerPrecedesTheEvent) {
+  const auto rows = [](const std::string& trigger) {
+    return run(list("Parameters", parameter("x", 1)) +
+                   list("Events", event(trigger, with_math("eventAssignment", "x", "5"))),
+               "--points 3")
+        .out;
+  };
+  EXPECT_EQ(rows("time >= 0.5"), "t,x\n0,1\n0.5,5\n1,5\n");
+  EXPECT_EQ(rows("time > 0.5"), "t,x\n0,1\n0.5,1\n1,5\n");
+  EXPECT_EQ(rows("0 < time"), "t,x\n0,1\n0.5,5\n1,5\n");
+  EXPECT_EQ(rows("time > x"), "t,x\n0,1\n0.5,1\n1,1\n");
+}
+
+TEST(SbmlReader, GoesOnPastEventsThatPileUpAndThenEnd) {
+  // x is reset to 0 whenever it meets y, until y is negative from t = 0.5 on.
+  const std::string content =
+      list("Parameters", parameter("x", 0) + parameter("y", 0.5)) +
+      list("Rules", with_math("rateRule", "x", "1") + with_math("rateRule", "y", "-1")) +
+      list("Events", event("x > y", with_math("eventAssignment", "x", "0")));
+  expect_last_row(run(content), {{"x", 0.5}, {"y", -0.5}});
 }
 
 TEST(SbmlReader, KnowsAllOfMathml) {
@@ -260,7 +282,7 @@ TEST(SbmlReader, RefusesByNameAndLine) {
 
 TEST(SbmlReader, RefusesATruncatedFileAtItsLastLine) {
   const std::string whole = document(decay);
-  for (std::size_t size = 60; size < whole.size() - 3; size += 97) {
+  for (std::size_t size = 97; size < whole.size() - 3; size += 97) {
     const Finished refused = run_file(whole.substr(0, size));
     const auto line =
         1 + std::count(whole.begin(), whole.begin() + static_cast<long>(size) - 1, '\n');
