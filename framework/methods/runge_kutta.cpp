@@ -110,7 +110,8 @@ class RungeKutta final : public Stepper {
         return accept();
       }
       ++counters_.rejected;
-      next_step_ = step * factor;
+      // Not from `step` alone, which the rounding of the time may have made longer again.
+      next_step_ = (std::abs(step) < std::abs(next_step_) ? step : next_step_) * factor;
     }
   }
 

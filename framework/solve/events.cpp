@@ -64,6 +64,7 @@ void Events::begin_run(const Inputs& inputs) {
   for (Armed& armed : armed_) {
     armed.was_true = armed.when != nullptr && !armed.when->at_start;
     armed.last_time = armed.last_gap = NAN;
+    armed.is_cleared_by_actions = false;
   }
 }
 
@@ -83,15 +84,17 @@ void Events::test_conditions() {
       if (armed.when->values_at_trigger) read_actions(k);
     }
     if (!is_true && !armed.when->persistent) due_[k] = 0;
+    if (!is_true && armed.last_time == now_.time) armed.is_cleared_by_actions = true;
     armed.was_true = is_true;
   }
 }
 
 /// Gaps that shrink to the rounding of the time, as a bouncing ball's do, would go on for ever.
+/// SBML's (persistent) resets pass that point: they end once they no longer clear the condition.
 bool Events::is_piling_up(Armed& armed) const {
   const double gap = std::abs(now_.time - armed.last_time);
   armed.last_time = now_.time;
-  if (gap == 0) return false;
+  if (gap == 0 || (armed.when->persistent && armed.is_cleared_by_actions)) return false;
   const double scale = std::abs(now_.time);
   const bool piles_up = gap < 1e-11 * scale && armed.last_gap < 1e-5 * scale;
   armed.last_gap = gap;

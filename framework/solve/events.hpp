@@ -36,6 +36,7 @@ class Events {
     const Event::When* when = nullptr;
     std::size_t first_value = 0;  ///< of its actions, among `values_`
     bool was_true = false;
+    bool is_cleared_by_actions = false;  ///< its condition was once false right after it fired
     double last_time = 0;
     double last_gap = 0;
   };

@@ -31,8 +31,19 @@ bool has_bounded_slope(const Graph& graph, Expr node) {
   return graph.op(node) == Op::power && graph.value(graph.operand(node, 1)) >= 1.0;
 }
 
+/// Which nodes may have an infinite slope where their value is finite, as x^0.5 has at 0.
+NodeMap<char> find_steep_nodes(const Graph& graph, std::span<const Expr> roots) {
+  NodeMap<char> steep(graph, roots);
+  for (const Expr node : steep.nodes()) {
+    steep[node] = static_cast<char>(!has_bounded_slope(graph, node));
+    for (const Expr operand : graph.operands(node))
+      steep[node] = std::max(steep[node], steep[operand]);
+  }
+  return steep;
+}
+
 /// The tangent of `node`, given those of its operands.
-Expr chain_rule(Graph& graph, Expr node, std::span<const Expr> d) {
+Expr chain_rule(Graph& graph, Expr node, std::span<const Expr> d, const NodeMap<char>& steep) {
   if (std::all_of(d.begin(), d.end(), [](Expr tangent) { return tangent == zero; })) return zero;
   const auto operand = [&](std::size_t k) { return Term(graph, graph.operand(node, k)); };
   switch (const Op op = graph.op(node)) {
@@ -50,11 +61,12 @@ Expr chain_rule(Graph& graph, Expr node, std::span<const Expr> d) {
     case Op::divide:
       return (Term(graph, d[0]) - Term(graph, node) * Term(graph, d[1])) / operand(1);
     default: {
-      const Op times = has_bounded_slope(graph, node) ? Op::multiply : Op::absorbing_multiply;
       Expr sum = zero;
       for (std::size_t k = 0; k < d.size(); ++k) {
         if (d[k] == zero) continue;
         const Expr slope = partial(graph, node, k);
+        const bool may_be_infinite = !has_bounded_slope(graph, node) || steep[operand(k)] != 0;
+        const Op times = may_be_infinite ? Op::absorbing_multiply : Op::multiply;
         const bool tangent_first = op == Op::multiply && k == 0;
         const Expr term =
             tangent_first ? graph.apply(times, d[k], slope) : graph.apply(times, slope, d[k]);
@@ -83,7 +95,7 @@ Gradient accumulate(Graph& graph, Op op, Gradient sum, const Gradient& term) {
 }
 
 Gradient combine(Graph& graph, Expr node, std::span<const Expr> operands,
-                 NodeMap<Gradient>& gradients) {
+                 NodeMap<Gradient>& gradients, const NodeMap<char>& steep) {
   std::vector<std::size_t> columns;
   for (const Expr operand : operands) {
     for (const auto& entry : gradients[operand]) columns.push_back(entry.first);
@@ -98,7 +110,7 @@ Gradient combine(Graph& graph, Expr node, std::span<const Expr> operands,
       const auto at = position_in(gradient, column);
       if (at != gradient.end() && at->first == column) d[k] = at->second;
     }
-    const Expr value = chain_rule(graph, node, {d.data(), operands.size()});
+    const Expr value = chain_rule(graph, node, {d.data(), operands.size()}, steep);
     if (value != zero) result.emplace_back(column, value);
   }
   return result;
@@ -108,9 +120,10 @@ Gradient combine(Graph& graph, Expr node, std::span<const Expr> operands,
 
 std::vector<Expr> tangents(Graph& graph, std::span<const Expr> roots,
                            const std::function<Expr(Expr leaf)>& seed) {
+  const NodeMap<char> steep = find_steep_nodes(graph, roots);
   return map_nodes(graph, roots, [&](Expr node, std::span<const Expr> d) {
     if (graph.op(node) == Op::constant) return zero;
-    return d.empty() ? seed(node) : chain_rule(graph, node, d);
+    return d.empty() ? seed(node) : chain_rule(graph, node, d, steep);
   });
 }
 
@@ -124,6 +137,7 @@ std::vector<JacobianEntry> sparse_derivatives(
     const std::function<std::optional<std::size_t>(Expr)>& column_of) {
   NodeMap<std::size_t> uses = count_uses(graph, roots);
   NodeMap<Gradient> gradients(uses.nodes());
+  const NodeMap<char> steep = find_steep_nodes(graph, roots);
   std::vector<Expr> operands;
   for (const Expr node : uses.nodes()) {
     const Op op = graph.op(node);
@@ -134,7 +148,7 @@ std::vector<JacobianEntry> sparse_derivatives(
       gradients[node] =
           accumulate(graph, op, std::move(gradients[operands[0]]), gradients[operands[1]]);
     } else if (op != Op::product && op != Op::row) {
-      gradients[node] = combine(graph, node, operands, gradients);
+      gradients[node] = combine(graph, node, operands, gradients, steep);
     }
     for (const Expr operand : operands) {
       if (--uses[operand] == 0) gradients[operand] = Gradient();
