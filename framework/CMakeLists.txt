@@ -10,7 +10,7 @@ set_target_properties(lotka PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 target_compile_features(lotka PUBLIC cxx_std_20)
 target_include_directories(lotka
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+         $<INSTALL_INTERFACE:include>
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(lotka PRIVATE LOTKA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(lotka PRIVATE fmt::fmt Eigen3::Eigen Boost::headers Threads::Threads

@@ -32,7 +32,7 @@ struct Layout {
 
 /// Its states are the last step's results; its arguments h, the end time, and rtol and atol by
 /// turns.
-std::optional<Kernel> fuse(const Scheme& scheme, const System& system) {
+std::optional<Kernel> fuse_stages(const Scheme& scheme, const System& system) {
   const Model& model = system.model();
   const std::vector<Expr> rates = model.rates();
   const std::size_t size = rates.size();
@@ -259,7 +259,8 @@ struct Maker {
   std::string key;
 
   std::unique_ptr<Stepper> operator()(const Problem& problem) const {
-    const auto& fused = problem.system->cached(key, [&] { return fuse(*scheme, *problem.system); });
+    const auto& fused =
+        problem.system->cached(key, [&] { return fuse_stages(*scheme, *problem.system); });
     return std::make_unique<RungeKutta>(scheme, fused, problem);
   }
 };

@@ -20,7 +20,7 @@ double sum_of(const Weights& weights) {
   return std::accumulate(weights.begin(), weights.end(), 0.0);
 }
 
-double dot(const Weights& weights, const Weights& values) {
+double weighted_sum(const Weights& weights, const Weights& values) {
   return std::inner_product(weights.begin(), weights.end(), values.begin(), 0.0);
 }
 
@@ -80,12 +80,13 @@ int order_reached(const std::vector<Weights>& a, const Weights& weights, int mos
         Tree tree{order, trees[trunk].density / trees[trunk].order * order * trees[branch].density,
                   branch, trees[trunk].at_stage};
         for (std::size_t i = 0; i < a.size(); ++i)
-          tree.at_stage[i] *= dot(a[i], trees[branch].at_stage);
+          tree.at_stage[i] *= weighted_sum(a[i], trees[branch].at_stage);
         trees.push_back(std::move(tree));
       }
     }
     for (; checked < trees.size(); ++checked) {
-      const double defect = dot(weights, trees[checked].at_stage) - 1 / trees[checked].density;
+      const double defect =
+          weighted_sum(weights, trees[checked].at_stage) - 1 / trees[checked].density;
       if (!(std::abs(defect) <= slack)) return order - 1;
     }
   }

@@ -9,7 +9,7 @@ namespace lotka {
 namespace {
 
 /// For a model with no state, whose events and outputs still need time to pass.
-class Clock final : public Stepper {
+class IdleStepper final : public Stepper {
  public:
   void reset(double time, std::span<const double> /*state*/, double /*first_step*/) override {
     time_ = time;
@@ -61,7 +61,8 @@ Engine* Engines::find(const System& form, bool for_stiffness) {
   engine->problem = shared_;
   engine->problem.system = &form;
   if (const Method* method = engine->method) {
-    engine->stepper = form.size() == 0 ? std::make_unique<Clock>() : method->make(engine->problem);
+    engine->stepper =
+        form.size() == 0 ? std::make_unique<IdleStepper>() : method->make(engine->problem);
     engine->rates = form.rates();
     engine->first_step_share =
         std::pow(std::min(shared_.tolerance, 1.0), 1.0 / (method->order + 1));

@@ -10,7 +10,7 @@
 namespace lotka {
 namespace {
 
-void require_within(const Series& series, const Course& course) {
+void require_covered(const Series& series, const Course& course) {
   const double first = series.times.front();
   const double last = series.times.back();
   for (const double end : {course.from, course.to}) {
@@ -35,7 +35,7 @@ void Timetable::begin_run(const Course& course, const Point& start) {
   course_ = course;
   schedules_.clear();
   for (const std::shared_ptr<const Series>& series : plan_.series()) {
-    require_within(*series, course);
+    require_covered(*series, course);
     add_times(std::nullopt, series->times);
   }
   for (std::size_t k = 0; k < plan_.original().model().events.size(); ++k) add_event(k, start);

@@ -17,7 +17,7 @@ using Fit = Chebyshev<degree>;
 /// For each state of a piece: 0 if the series is of the value, else the sign of the value whose
 /// logarithm it is of; the exact value at the piece's start; then the series.
 constexpr std::size_t record_size = degree + 3;
-constexpr int deepest_halving = 20;
+constexpr int deepest_split = 20;
 
 /// Fills a record, and tells whether it keeps the state's relative accuracy.
 bool fit_state(Fit::Values values, double* record) {
@@ -80,7 +80,7 @@ void Trajectory::keep(const Step& step, double begin, double end, int depth) {
   const std::size_t most_pieces = 64;
   const bool is_crowded = knots_.size() > most_pieces &&
                           (knots_[knots_.size() - most_pieces] - step.begin()) * (end - begin) > 0;
-  if (is_good || depth == deepest_halving || is_crowded) {
+  if (is_good || depth == deepest_split || is_crowded) {
     knots_.push_back(end);
     return;
   }

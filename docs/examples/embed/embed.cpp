@@ -1,0 +1,10 @@
+#include <cstdio>
+#include <lotka/registry.hpp>
+
+int main() {
+  const lotka::Registry registry;
+  const auto model = registry.load("lotka-volterra");
+  const lotka::Solution solution = lotka::solve(model, registry, {.solve{.to = 20, .rtol = 1e-11}});
+  solution.status.require();
+  std::printf("prey at t = 20: %.10f\n", solution.table.column("prey").back());
+}

@@ -1,0 +1,46 @@
+# shellcheck shell=bash
+# Installing Debian packages, for the other scripts to source.
+
+# What lotka itself needs, then what its plugins need.
+readonly CORE_PACKAGES=(
+  g++ cmake ninja-build pkg-config libfmt-dev libeigen3-dev libxbyak-dev libcli11-dev liblua5.4-dev
+)
+readonly PLUGIN_PACKAGES=(
+  libsundials-dev libsuitesparse-dev libcairo2-dev libpango1.0-dev fonts-dejavu-core
+  libcpp-httplib-dev nlohmann-json3-dev libceres-dev libsbml5-dev libxlsxwriter-dev zlib1g-dev
+  libopenmpi-dev openmpi-bin
+)
+
+# Prints the packages that a build needs.
+build_packages() {
+  printf '%s\n' "${CORE_PACKAGES[@]}" "${PLUGIN_PACKAGES[@]}"
+  # Debian's versions of Boost exclude each other, and any from 1.74 will do.
+  [[ -f /usr/include/boost/spirit/home/x3.hpp ]] || echo libboost-dev
+}
+
+# Installs those of the given packages that are missing, as root or through sudo.
+# On a system without apt it only lists them.
+ensure_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "This system has no apt. Install its equivalents of these Debian packages yourself:" >&2
+    echo "  $*" >&2
+    return 0
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  echo "Installing with apt: ${missing[*]}" >&2
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "That needs root, and there is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  "${as_root[@]}" apt-get update --quiet >&2 &&
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+      apt-get install --yes --quiet --no-install-recommends "${missing[@]}" >&2
+}

@@ -1,0 +1,18 @@
+#!/bin/bash
+# Checks the layout, style and layering of all C++, Lua and shell code.
+# The page's JavaScript is checked by .ci/checks/page.sh.
+set -euo pipefail
+# shellcheck source=scripts/lib/build.sh
+source "$(dirname "${BASH_SOURCE[0]}")/lib/build.sh"
+
+ensure_packages "${TEST_PACKAGES[@]}" git python3 clang-format-19 clang-tidy-19 lua-check shellcheck
+
+tracked() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
+tracked '*.cpp' '*.hpp' | xargs -0 clang-format-19 --dry-run --Werror
+tracked '*.lua' | xargs -0 luacheck --quiet
+tracked '*.sh' '*.bash' .ci/run | xargs -0 shellcheck --external-sources
+python3 scripts/lib/layers.py
+
+# This build is only configured: it tells clang-tidy the flags of every file.
+configure build-lint -DLOTKA_BENCHMARKS=ON -DLOTKA_FUZZERS=ON
+python3 scripts/lib/tidy.py build-lint

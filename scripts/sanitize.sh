@@ -1,0 +1,29 @@
+#!/bin/bash
+# Runs the tests under sanitizers.
+# Usage: scripts/sanitize.sh address|thread [SUITE...]     ("address" includes undefined behaviour)
+set -euo pipefail
+# shellcheck source=scripts/lib/build.sh
+source "$(dirname "${BASH_SOURCE[0]}")/lib/build.sh"
+
+case ${1:-} in
+  address) sanitizers=address,undefined ;;
+  thread) sanitizers=thread ;;
+  *)
+    sed -n 's/^# //; 2,3p' "${BASH_SOURCE[0]}" >&2
+    exit 2
+    ;;
+esac
+folder=build-$1
+shift
+
+ensure_packages "${TEST_PACKAGES[@]}"
+configure "$folder" -DLOTKA_SANITIZE="$sanitizers" -DCMAKE_BUILD_TYPE=Debug \
+  -DCMAKE_CXX_FLAGS_DEBUG="-g1 -D_GLIBCXX_ASSERTIONS"
+labels=()
+if (($# > 0)); then
+  compile "$folder" "${@/%/_tests}"
+  labels=(-L "^($(IFS='|' && echo "$*"))\$")
+else
+  compile "$folder"
+fi
+ctest --test-dir "$folder" --parallel "$(job_count)" --output-on-failure --no-tests=error "${labels[@]}"
