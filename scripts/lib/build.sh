@@ -5,6 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit 1
 # shellcheck source=scripts/lib/packages.sh
 source scripts/lib/packages.sh
 
+# shellcheck disable=SC2034  # the scripts that source this use it
 readonly TEST_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev lua5.4 locales)
 
 # configure FOLDER [CMAKE_OPTION...] installs what a build needs, and sets it up.

@@ -26,7 +26,7 @@ PUBLIC_HEADERS = {
     "model": "library model sensitivity",
     "compile": "system",
     "solve": "linear_solver solution solver stepper",
-    "ensemble": "sweep",
+    "ensemble": "sweep_executor",
     "plot": "canvas figure",
     "host": "command registry",
 }

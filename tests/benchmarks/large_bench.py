@@ -1,11 +1,12 @@
 """How whole runs of large models grow in time and memory."""
 
+from pathlib import Path
+
 from harness import LOTKA, figure, peak_megabytes, process_seconds
 
 
 def chain(patches: int) -> list:
-    """Fast migration makes the chain stiff."""
-    return [LOTKA, "run", "patch-chain", "--set", f"n={patches},d=1000", "--points", "2"]
+    return [LOTKA, "run", Path(__file__).with_name("stiff-chain.model"), "--set", f"n={patches}", "--points", "2"]
 
 
 web = peak_megabytes([LOTKA, "run", "food-web", "--set", "n=1000", "--points", "2"])
