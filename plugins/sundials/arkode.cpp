@@ -4,6 +4,8 @@
 // infrastructure for one-step methods", ACM Transactions on Mathematical Software 49 (2023).
 #include <arkode/arkode_arkstep.h>
 
+#include <algorithm>
+
 #include "steppers.hpp"
 #include "sundials_stepper.hpp"
 
@@ -80,7 +82,14 @@ class Arkode final : public SundialsStepper {
            ARK(Evolve)(memory_.get(), stop, vector(), &reached, ARK_ONE_STEP) >= 0;
   }
 
-  void evaluate(double time) override { ARK(GetDky)(memory_.get(), time, 0, vector()); }
+  bool evaluate(double time) override {
+    double end = 0;
+    double step = 0;
+    ARK(GetCurrentTime)(memory_.get(), &end);
+    ARK(GetLastStep)(memory_.get(), &step);
+    return ARK(GetDky)(memory_.get(), std::clamp(time, end - step, end), 0, vector()) ==
+           ARK_SUCCESS;
+  }
 
   [[nodiscard]] double next_step() const override {
     double step = 0;

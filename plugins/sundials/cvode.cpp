@@ -5,6 +5,8 @@
 #include <cvode/cvode.h>
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
+#include <algorithm>
+
 #include "steppers.hpp"
 #include "sundials_stepper.hpp"
 
@@ -58,7 +60,13 @@ class Cvode final : public SundialsStepper {
            CVode(memory_.get(), stop, vector(), &reached, CV_ONE_STEP) >= 0;
   }
 
-  void evaluate(double time) override { CVodeGetDky(memory_.get(), time, 0, vector()); }
+  bool evaluate(double time) override {
+    double end = 0;
+    double step = 0;
+    CVodeGetCurrentTime(memory_.get(), &end);
+    CVodeGetLastStep(memory_.get(), &step);
+    return CVodeGetDky(memory_.get(), std::clamp(time, end - step, end), 0, vector()) == CV_SUCCESS;
+  }
 
   [[nodiscard]] double next_step() const override {
     double step = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace lotka::sundials {
 namespace {
@@ -65,11 +66,13 @@ bool SundialsStepper::advance_past(double limit, double& time) {
 }
 
 void SundialsStepper::interpolate(double time, std::span<double> state) {
-  const std::span<double> values = elements(vector());
-  // SUNDIALS refuses a time that rounding has put outside its last step, and leaves these.
-  std::copy(accepted_.begin(), accepted_.end(), values.begin());
-  if (time != time_) evaluate(bridge_.elapsed_at(time));
-  std::copy(values.begin(), values.end(), state.begin());
+  if (time == time_) {
+    std::copy(accepted_.begin(), accepted_.end(), state.begin());
+  } else if (evaluate(bridge_.elapsed_at(time))) {
+    std::copy_n(elements(vector()).begin(), state.size(), state.begin());
+  } else {
+    std::fill(state.begin(), state.end(), std::numeric_limits<double>::quiet_NaN());
+  }
 }
 
 }  // namespace lotka::sundials

@@ -28,8 +28,9 @@ class SundialsStepper : public Stepper {
   virtual void restart(double first_step) = 0;
   /// One step into `vector()`, to `stop` at most. False on failure.
   virtual bool advance(double stop, double& reached) = 0;
-  /// Into `vector()`.
-  virtual void evaluate(double time) = 0;
+  /// Into `vector()`, at the nearest time within the last step: the driver's times are rounded
+  /// more coarsely than these. False on failure.
+  virtual bool evaluate(double time) = 0;
   [[nodiscard]] virtual double next_step() const = 0;
   /// Since the last restart.
   [[nodiscard]] virtual std::size_t rejections() const = 0;

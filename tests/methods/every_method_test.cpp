@@ -106,6 +106,21 @@ TEST_P(Adaptive, LandsOnEachLimit) {
   EXPECT_EQ(rig.stepper->time(), 4);
 }
 
+// Late in time, the ends of a short step are rounded coarsely.
+TEST_P(Adaptive, InterpolatesAtBothEndsOfAStep) {
+  Rig rig(GetParam(), "x' = -x; x(0) = 1");
+  rig.stepper->reset(1000, rig.inputs.start, 0.01);
+  std::vector<double> state(1);
+  while (rig.stepper->time() != 1003) {
+    const double begin = rig.stepper->time();
+    ASSERT_TRUE(rig.stepper->step(1003));
+    for (const double time : {begin, rig.stepper->time()}) {
+      rig.stepper->interpolate(time, state);
+      ASSERT_NEAR(state[0], std::exp(1000 - time), 1e-6);
+    }
+  }
+}
+
 TEST_P(Adaptive, AsksForNoRateBeyondTheLimit) {
   Rig rig(GetParam(), "x' = sqrt(0.7 - t); x(0) = 0");
   ASSERT_TRUE(rig.run(0.7));
