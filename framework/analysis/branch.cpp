@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "analysis/conserved.hpp"
 #include "analysis/equilibria.hpp"
@@ -116,7 +117,8 @@ Diagram follow_branches(const Study& study, const BranchOptions& options) {
   const Study moving = with_parameter_as_state(study, options, diagram);
   follow_equilibria(moving, options, diagram);
   if (options.cycles) follow_cycles(moving, options, diagram);
-  std::ranges::stable_sort(diagram.bifurcations, {}, &Bifurcation::value);
+  std::ranges::sort(diagram.bifurcations, {},
+                    [](const Bifurcation& point) { return std::tie(point.value, point.state); });
   return diagram;
 }
 

@@ -89,6 +89,9 @@ class CycleBranch {
   }
 
   void record(const Crossing& crossing, Branch& branch, Diagram& diagram) {
+    // The stretch between two crossings of one step needs a point that tells its stability.
+    if (branch.points.back().stability == "neutral")
+      add(crossing.at, stability_of(crossing.at), branch);
     add(crossing.at, "neutral", branch);
     Vector state = family_.first_state(crossing.at.z);
     state.pop_back();

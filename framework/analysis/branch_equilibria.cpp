@@ -6,10 +6,10 @@
 #include <deque>
 #include <numbers>
 
+#include "analysis/bifurcations.hpp"
 #include "analysis/branch.hpp"
 #include "analysis/equilibria.hpp"
 #include "analysis/equilibrium_family.hpp"
-#include "analysis/hopf.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka::analysis {
@@ -160,8 +160,12 @@ class EquilibriumBranches {
         const bool spurious = crossing.abrupt && tracer.at_end_of_range();
         if (spurious || !region_.contains(crossing.at.z)) continue;
         record(family, crossing);
+        if (is_last(crossing.at)) {
+          samples.pop_back();
+        } else if (stability_of(samples.back()) == "neutral") {
+          samples.push_back(crossing.at);  // tells the stability between two crossings of one step
+        }
         crossing.at.growth_rates = {0};
-        if (is_last(crossing.at)) samples.pop_back();
         samples.push_back(std::move(crossing.at));
       }
       if (!inside) return add_edge(family, tracer, samples), false;
@@ -204,41 +208,8 @@ class EquilibriumBranches {
   }
 
   void record(EquilibriumFamily& family, const Crossing& crossing) {
-    const Vector& z = crossing.at.z;
-    const Vector units = family.units(z);
-    Bifurcation found{kind_of(crossing), z.back(), state_of(z)};
-    const auto known = std::ranges::find_if(diagram_.bifurcations, [&](const Bifurcation& other) {
-      return (other.kind == "hopf") == (found.kind == "hopf") &&
-             std::abs(other.value - found.value) < 1e-6 * units.back() &&
-             distance(other.state, found.state, units) < 1e-3;
-    });
-    if (known != diagram_.bifurcations.end()) {
-      // A pitchfork shows as a turn on its side branch, but is located better from its trunk.
-      const bool fork = known->kind == "pitchfork" || found.kind == "pitchfork";
-      if (known->kind == "pitchfork" && crossing.changes) *known = found;
-      if (fork) known->kind = "pitchfork";
-      return;
-    }
-    if (found.kind == "hopf") {
-      const double frequency = crossing.growth_rate.imag();
-      const double coefficient =
-          analyse_hopf(study_, family.face(), z, units, frequency).lyapunov_coefficient;
-      found.period = 2 * std::numbers::pi / frequency;
-      found.lyapunov_coefficient = coefficient;
-      found.criticality = coefficient < 0   ? "supercritical"
-                          : coefficient > 0 ? "subcritical"
-                                            : "degenerate";
-    } else if (found.kind != "fold") {
+    if (add_bifurcation(study_, family, crossing, diagram_.bifurcations))
       switch_at(family, crossing.at);
-    }
-    diagram_.bifurcations.push_back(std::move(found));
-  }
-
-  static std::string_view kind_of(const Crossing& crossing) {
-    if (crossing.abrupt) return "border collision";
-    if (crossing.growth_rate.imag() != 0) return "hopf";
-    if (!crossing.changes) return "pitchfork";
-    return crossing.turns ? "fold" : "transcritical";
   }
 
   // The other branch is on the face where a population joins or leaves, or else on this one.

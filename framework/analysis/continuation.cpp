@@ -76,6 +76,7 @@ Crossing locate(Family& family, Sample a, Sample b) {
 
 void isolate(Family& family, const Sample& a, const Sample& b, int depth,
              std::vector<Crossing>& found) {
+  if (a.growth_rates.empty() || b.growth_rates.empty()) return;
   if (unstable_count(a) == unstable_count(b) && !turns_between(a, b)) return;
   const auto middle = depth < depth_to_isolate ? sample_between(family, a, b) : std::nullopt;
   if (!middle) return found.push_back(locate(family, a, b));

@@ -51,8 +51,11 @@ Vector walk_towards(RootFinder& finder, const Face& face, Vector x, const Vector
       basis.push_back(std::move(direction));
     }
     if (length(step, units) < 1e-9) break;
-    const auto next = root_near(finder, face, moved(x, share, step));
-    const bool nearer = next && distance(*next, goal, units) < distance(x, goal, units);
+    const Vector guess = moved(x, share, step);
+    const auto next = root_near(finder, face, guess);
+    // A root far from the guess may belong to another set.
+    const bool follows = next && distance(*next, guess, units) < 0.3 * share * length(step, units);
+    const bool nearer = follows && distance(*next, goal, units) < distance(x, goal, units);
     if (nearer) x = *next;
     share = nearer ? std::min(1.0, 2 * share) : share / 2;
   }

@@ -30,7 +30,7 @@ class CycleSearch {
         anchor_{start.time, flow_.charted(start.state), start.parameters},
         units_(region_.typical),
         highest_(anchor_.state),
-        span_(forcing.period ? 2 * *forcing.period : 30 * time_scale(study)) {
+        span_(forcing.period ? 2 * *forcing.period : 10 * std::numbers::e * time_scale(study)) {
     for (std::size_t i = 0; i < units_.size(); ++i) {
       if (flow_.is_logarithm(i)) units_[i] = 1;
     }
@@ -75,6 +75,7 @@ class CycleSearch {
     units_ = watch.units();
     if (watch.closed()) return finish(watch);
     if (ends_early(status, watch, end)) return;
+    end = watch.stop().value_or(end);
     if (const auto loop = close_in(watch)) {
       anchor_ = loop->start;
       elapsed_ += loop->period;
@@ -85,7 +86,7 @@ class CycleSearch {
     anchor_.parameters = end.parameters;
     if (flow_.events() == events_before) fate_.rest = rest_at(never_underflowing(end.state));
     if (!fate_.rest) try_without_fading(watch, before);
-    if (forced() ? span_ < 64 * *forcing_.period : !watch.stopped_run()) {
+    if (forced() ? span_ < 64 * *forcing_.period : !watch.stop()) {
       span_ *= 2;
       ++doublings_;
     }
@@ -105,8 +106,10 @@ class CycleSearch {
       fate_.why_open =
           fmt::format("'{}' grows without bound", study_.model().states[huge - x.begin()].name);
     } else if (status.cause == Status::Cause::unbounded) {
-      fate_.why_open = "it grows without bound";
-    } else if (status.cause == Status::Cause::stopped && !watch.stopped_run()) {
+      const bool sinks = std::ranges::min(end.state) < -1e3 && std::ranges::min(x) >= 0;
+      fate_.why_open = sinks ? "its troughs get ever deeper, as they do near a loop of saddles"
+                             : "it grows without bound";
+    } else if (status.cause == Status::Cause::stopped && !watch.stop()) {
       fate_.why_open =
           fmt::format("an event stops the run at t = {}", format_number(elapsed_ + end.time, 6));
     } else if (status.cause == Status::Cause::budget) {
@@ -206,8 +209,8 @@ class CycleSearch {
     }
     cycle.stability = stability_of(cycle.multipliers);
     if (!forced()) cycle.multipliers.emplace_back(1);
-    std::ranges::stable_sort(cycle.multipliers, std::greater{},
-                             [](Complex z) { return std::abs(z); });
+    std::ranges::sort(cycle.multipliers, std::greater{},
+                      [](Complex z) { return std::pair(std::abs(z), z.imag()); });
   }
 
   const Study& study_;

@@ -44,9 +44,8 @@ class Search {
     if (face.size() == 1) {
       for (const Vector& x : starts_.scan(face)) try_from(face, x, false);
     }
-    const auto finds = [&] { return std::min<std::size_t>(states_.size() - first_on_face_, 6); };
-    for (std::size_t count = 0, last_find = 0;
-         count <= 2 * last_find + patience * (finds() < 2 ? 1 : 2 * finds()); ++count) {
+    for (std::size_t count = 0, last_find = 0; count <= 2 * last_find + patience * richness();
+         ++count) {
       const bool deflated = count % 7 % 2 == 1;
       if (try_from(face, starts_.draw(face, count, guides(count)), deflated)) last_find = count;
     }
@@ -63,6 +62,12 @@ class Search {
 
  private:
   enum class Verdict { added, known, on_known_set };
+
+  // Where several are known, or a set of them draws most starts, more are likely to hide.
+  [[nodiscard]] std::size_t richness() const {
+    const std::size_t finds = states_.size() - first_on_face_ + (on_known_sets_ > 0 ? 2 : 0);
+    return finds < 2 ? 1 : 2 * std::min<std::size_t>(finds, 6);
+  }
 
   // Mostly the finds on this face; those on others tell the scales of its states.
   std::span<const Vector> guides(std::size_t count) const {

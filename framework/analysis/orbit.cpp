@@ -111,13 +111,19 @@ bool OrbitMeter::step(const Step& step) {
 }
 
 Extent OrbitMeter::extent() const {
+  // The end of the turn is its beginning, and a flat peak is timed to half the digits only.
+  const auto phase = [this](double time) {
+    return std::min(time - begin_, begin_ + period_ - time) < 1e-8 * period_ ? 0 : time - begin_;
+  };
   Extent result;
   for (std::size_t i = 0; i < state_.size(); ++i) {
     result.min.push_back(flow_.plain(i, -lowest_[i].height));
     result.max.push_back(flow_.plain(i, highest_[i].height));
-    result.mean.push_back(integrals_[i] / period_);
-    result.peak_time.push_back(highest_[i].time - begin_);
-    result.trough_time.push_back(lowest_[i].time - begin_);
+    const double mean = integrals_[i] / period_;
+    const double rounding = 1e-12 * std::min(result.max.back(), -result.min.back());
+    result.mean.push_back(std::abs(mean) < rounding ? 0 : mean);
+    result.peak_time.push_back(phase(highest_[i].time));
+    result.trough_time.push_back(phase(lowest_[i].time));
   }
   return result;
 }
@@ -152,15 +158,16 @@ std::vector<Complex> multipliers_of(Flow& flow, std::span<const Piece> pieces, c
     for (std::size_t r = 0; r < rows.size(); ++r) {
       const double slide = autonomous ? rates[rows[r]] / rates[lead] : 0;
       for (std::size_t c = 0; c < columns.size(); ++c) {
-        map(r, c) =
-            piece.derivative(rows[r], columns[c]) - slide * piece.derivative(lead, columns[c]);
+        const double whole = piece.derivative(rows[r], columns[c]);
+        const double rest = whole - slide * piece.derivative(lead, columns[c]);
+        map(r, c) = std::abs(rest) > 1e-10 * std::abs(whole) ? rest : 0;
       }
     }
     product = map * product;
     columns = rows;
   }
   std::vector<Complex> values = eigenvalues(product);
-  std::ranges::stable_sort(values, std::greater{}, [](Complex z) { return std::abs(z); });
+  std::ranges::sort(values, std::greater{}, [](Complex z) { return std::abs(z); });
   for (Complex& z : values) {
     if (std::abs(z) < 1e-13 * std::abs(values.front())) z = 0;
   }

@@ -40,8 +40,6 @@ double ReturnWatch::noise() const {
 
 bool ReturnWatch::at_rest() const { return amplitude() <= 10 * noise(); }
 
-bool ReturnWatch::stopped_run() const { return closed_ || (!period_ && looks_ >= 64); }
-
 double ReturnWatch::height_at(const Step& step, double time) {
   step.state_at(time, state_);
   double height = 0;
@@ -85,7 +83,11 @@ bool ReturnWatch::step(const Step& step) {
   while (period_ && anchor_.time + (looks_ + 1.0) * *period_ <= step.end()) {
     record(step, anchor_.time + (looks_ + 1.0) * *period_);
   }
-  return !stopped_run();
+  if (!closed_ && (period_ || looks_ < 64)) return true;
+  const double time = std::lerp(step.begin(), step.end(), 0.382);
+  step.state_at(time, state_);
+  stop_ = {time, state_, Vector(step.parameters().begin(), step.parameters().end())};
+  return false;
 }
 
 }  // namespace lotka::analysis

@@ -25,7 +25,9 @@ class ReturnWatch final : public Observer {
 
   [[nodiscard]] const std::vector<Return>& returns() const { return returns_; }
   [[nodiscard]] bool closed() const { return closed_; }
-  [[nodiscard]] bool stopped_run() const;
+  /// If it stopped the run, a place to go on from: within the last step, whose end may be an event
+  /// that has yet to fire.
+  [[nodiscard]] const std::optional<Position>& stop() const { return stop_; }
   /// Whether the run has moved by no more than rounding.
   [[nodiscard]] bool at_rest() const;
   /// The highest value of each charted state so far.
@@ -50,6 +52,7 @@ class ReturnWatch final : public Observer {
   std::size_t looks_ = 0;
   std::vector<Return> returns_;
   bool closed_ = false;
+  std::optional<Position> stop_;
 };
 
 }  // namespace lotka::analysis

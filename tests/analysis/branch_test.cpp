@@ -107,6 +107,19 @@ TEST(Branch, CyclesJoinTwoHopfPointsOnce) {
   EXPECT_EQ(result.rows.column("branch").back(), 2);
 }
 
+TEST(Branch, MayEndAtASwitch) {
+  expect_bifurcations("x' = x*(1 - x/100) - if(x > 60, H, 0); x(0) = 10; H = 1", "H=0..40",
+                      {{"border collision", 24, "", 1e-6}});
+}
+
+TEST(Branch, LorenzCyclesEndAtThePublishedHomoclinicOrbit) {
+  const Analysed result =
+      analyse("branch", "extends lorenz", {{"vary", "rho=10..25"}, {"within", "x=1..inf"}});
+  EXPECT_EQ(result.failure, "");
+  EXPECT_NEAR(result.rows.column("rho").back(), 13.9265, 1e-3);
+  EXPECT_THAT(result.text, HasSubstr("grows without bound"));
+}
+
 TEST(Branch, NeutralCentresAreNoBifurcations) {
   expect_bifurcations("extends lotka-volterra", "alpha=0.05..1", {});
 }

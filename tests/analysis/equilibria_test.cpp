@@ -119,6 +119,11 @@ TEST(Equilibria, ALineIsReportedOnceWithTheTotalOfTheStart) {
   expect_equilibria("x' = max(0, 1 - x); x(0) = 0", {{{}, "degenerate", 1}});
 }
 
+TEST(Equilibria, ACurveOfThemHidesNoOthers) {
+  expect_equilibria("g = 1 - x^2 - y^2; x' = g*(x + 2); y' = g*(y + 3); x(0) = 2; y(0) = 1",
+                    {{{-2, -3}, "stable node"}, {{}, "degenerate", 1}});
+}
+
 TEST(Equilibria, ALargeWebGivesTheOneThatIsApproached) {
   const Analysed result = analyse("equilibria", "extends food-web", {{"set", "n=100"}});
   ASSERT_EQ(result["equilibria"].list().size(), 1U);

@@ -31,19 +31,27 @@ void add_curves(const Branch& branch, Vector BranchPoint::* side, std::size_t st
   }
 }
 
-void add_point(const Bifurcation& point, std::size_t state, Panel& panel) {
+Curve::Marker marker_for(std::string_view kind) {
+  if (kind == "hopf") return Curve::Marker::diamond;
+  if (kind == "period doubling") return Curve::Marker::open_circle;
+  if (kind == "torus") return Curve::Marker::half_circle;
+  if (kind == "fold" || kind == "fold of cycles") return Curve::Marker::square;
+  return kind == "border collision" ? Curve::Marker::cross : Curve::Marker::filled_circle;
+}
+
+// Where labels beside the points would crowd each other, the legend tells the kinds.
+void add_point(const Bifurcation& point, std::size_t state, bool crowded, Panel& panel) {
   const double height = point.cycle ? point.cycle->max[state] : point.state[state];
-  const Curve::Marker marker = point.kind == "hopf" ? Curve::Marker::diamond
-                               : point.cycle        ? Curve::Marker::square
-                                                    : Curve::Marker::filled_circle;
-  panel.curves.push_back({.x = {point.value},
+  const std::string kind(point.kind == "hopf" ? "Hopf" : point.kind);
+  panel.curves.push_back({.label = crowded ? kind : "",
+                          .x = {point.value},
                           .y = {height},
                           .line = Curve::Line::none,
-                          .marker = marker,
+                          .marker = marker_for(point.kind),
                           .colour = Curve::black});
-  panel.notes.push_back({point.value, height,
-                         fmt::format("{} {}", point.kind == "hopf" ? "Hopf" : point.kind,
-                                     format_number(point.value, 4))});
+  if (crowded) return;
+  panel.notes.push_back(
+      {point.value, height, fmt::format("{} {}", kind, format_number(point.value, 4))});
 }
 
 }  // namespace
@@ -59,7 +67,9 @@ Figure draw_diagram(const Model& model, const BranchOptions& options, const Diag
       add_curves(branch, &BranchPoint::max, state, panel);
       if (branch.of_cycles) add_curves(branch, &BranchPoint::min, state, panel);
     }
-    for (const Bifurcation& point : diagram.bifurcations) add_point(point, state, panel);
+    for (const Bifurcation& point : diagram.bifurcations) {
+      add_point(point, state, diagram.bifurcations.size() > 6, panel);
+    }
     figure.panels.push_back(std::move(panel));
   }
   return figure;
