@@ -57,6 +57,12 @@ do -- Files.
   assert(lotka.load "a.model":rates().rates.x == -6)
 end
 
+do -- A sweep in which a run fails still returns its rows.
+  local sweep = lotka.parse "a = 1; x(0) = 1; x' = a*x^2":sweep { vary = "a=-1,1", to = 3 }
+  near(sweep.x[1], 1 / 4, 1e-7)
+  assert(sweep.status[1] == "ok" and sweep.status[2]:find "without bound")
+end
+
 do -- A tableau is a method like any other, with error control if it has embedded weights.
   lotka.method { name = "kutta", order = 3, a = { { 0, 0, 0 }, { 1/2, 0, 0 }, { -1, 2, 0 } }, b = { 1/6, 2/3, 1/6 } }
   lotka.method { name = "heun-euler", order = 2, a = { { 1 } }, b = { 1/2, 1/2 }, embedded = { 1, 0 } }
