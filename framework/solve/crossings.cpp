@@ -112,15 +112,15 @@ double CrossingSearch::just_past(double time, double begin, double end, const Co
   const double nearest = course.earlier(time + course.direction() * course.rounding(time), end);
   const double length = std::abs(end - begin);
   double offset = std::max(course.rounding(time), 1e-16 * length);
-  for (double past = nearest; offset < 1e-9 * length; offset *= 4) {
+  for (double past = nearest; offset < 1e-9 * length; offset *= 2) {
     probe(past, 0);
     bool is_clear = false;
     for (std::size_t k = 0; k < modes_.size(); ++k) {
-      const double noise = modes_.guard(k).time_only ? 0 : 4e-15 * sizes_[k];
+      const double noise = modes_.guard(k).time_only ? 0 : 1e-15 * sizes_[k];
       is_clear |= modes_.is_crossed(k, sample(0, k)) && !(modes_.margin(k, sample(0, k)) > -noise);
     }
     if (is_clear) return past;
-    past = course.earlier(time + course.direction() * 4 * offset, end);
+    past = course.earlier(time + course.direction() * 2 * offset, end);
   }
   return nearest;
 }

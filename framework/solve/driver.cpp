@@ -8,6 +8,7 @@
 
 #include "lotka/text.hpp"
 #include "solve/diagnosis.hpp"
+#include "solve/edges.hpp"
 
 namespace lotka {
 namespace {
@@ -181,50 +182,14 @@ bool Solver::Driver::recover(double stop) {
   hasty_recoveries_ = gap <= 1e-7 * std::abs(now_.time) ? hasty_recoveries_ + 1 : 0;
   needs_restart_ = true;
   if (method_.adaptive && hasty_recoveries_ < most_hasty_recoveries) {
-    if (hop_over_edge(stop)) return settle(now_.time);
+    if (hop_over_edge(*system_, modes_, course_, stop, now_)) {
+      shown_to_ = now_.time;
+      return settle(now_.time);
+    }
     if (integrator_.try_another_way()) return true;
   }
   return end_with(explain_stall(model_, point(), course_, integrator_.method(),
                                 method_.adaptive ? std::nullopt : options_.step));
-}
-
-/// Steps cannot cross an edge beyond which the held rates are NaN, as in sqrt(max(x, 0)), nor reach
-/// a 0 at which a state comes to rest, as in x' = -sqrt(x). A tiny Euler step can.
-bool Solver::Driver::hop_over_edge(double stop) {
-  Formula rates = system_->rates();
-  const double* parameters = now_.parameters.data();
-  const std::size_t size = now_.state.size();
-  std::vector<double> slope(size);
-  std::vector<double> slope_after(size);
-  std::vector<double> ahead(size);
-  std::vector<double> guards(modes_.size());
-  rates(now_.time, now_.state.data(), parameters, slope.data());
-  for (const double share : {1e-14, 1e-12, 1e-10}) {
-    const double length = share * std::max(std::abs(now_.time), 1e-3 * course_.length());
-    const double time = course_.earlier(now_.time + course_.direction() * length, stop);
-    for (std::size_t i = 0; i < size; ++i) ahead[i] = now_.state[i] + (time - now_.time) * slope[i];
-    bool has_crossed = false;
-    if (modes_.size() > 0) modes_.evaluate(time, ahead.data(), guards.data());
-    for (std::size_t k = 0; k < guards.size(); ++k) has_crossed |= modes_.is_crossed(k, guards[k]);
-    const auto passes_zero = [&](std::size_t i) {
-      return now_.state[i] != 0 &&
-             (ahead[i] == 0 || std::signbit(ahead[i]) != std::signbit(now_.state[i]));
-    };
-    std::vector<double> resting = ahead;
-    for (std::size_t i = 0; i < size; ++i) resting[i] = passes_zero(i) ? 0 : ahead[i];
-    rates(time, resting.data(), parameters, slope_after.data());
-    for (std::size_t i = 0; i < size; ++i) {
-      if (!passes_zero(i) || slope_after[i] != 0) continue;
-      ahead[i] = 0;
-      now_.factors[i] = 0;
-      has_crossed = true;
-    }
-    if (!has_crossed) continue;
-    now_.state = ahead;
-    now_.time = shown_to_ = time;
-    return true;
-  }
-  return false;
 }
 
 bool Solver::Driver::check_budget() {

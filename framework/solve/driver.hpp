@@ -40,7 +40,6 @@ class Solver::Driver final : Step {
   bool check_budget();
   bool end_with(Status status);
 
-  [[nodiscard]] bool hop_over_edge(double stop);
   [[nodiscard]] bool is_chattering();
 
   std::shared_ptr<const System> system_;

@@ -11,6 +11,8 @@ constexpr double rare_share = 1e-4;
 /// Below this, products with a population lose digits to underflow.
 constexpr double least_plain = 1e-150;
 constexpr double least_exact = 1e-290;
+/// Nearer the least double, the floor that the rates see would show in the values.
+constexpr double least_shown = 1e-306;
 constexpr double largest_logarithm = 709.78;
 
 }  // namespace
@@ -86,6 +88,7 @@ void Form::to_user(std::span<double> state) const {
     } else {
       state[i] = track.sign * std::exp(state[i]);
     }
+    if (rise != 0 && std::abs(state[i]) < least_shown) state[i] = 0;
   }
 }
 

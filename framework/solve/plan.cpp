@@ -1,6 +1,7 @@
 #include "solve/plan.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <string>
 
 #include "lotka/term.hpp"
@@ -10,7 +11,7 @@ namespace lotka {
 namespace {
 
 /// The rates see a population as no smaller than this, so that its ratios stay defined.
-constexpr double least_population = 1e-304;
+constexpr double least_population = std::numeric_limits<double>::min();
 
 }  // namespace
 

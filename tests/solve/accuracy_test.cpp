@@ -29,6 +29,20 @@ TEST_P(Accuracy, AnEventScalesAPopulationThatPrintsAsZero) {
   EXPECT_THAT(last(solution, "x"), near(0.5));
 }
 
+TEST_P(Accuracy, ReachesTheEdgeOfTheRangeOfADouble) {
+  EXPECT_THAT(last(run_to(700, "x' = -x; x(0) = 1"), "x"), near(std::exp(-700)));
+  // Both die out, and their ratio must stay defined while they do.
+  const Solution solution = run_to(3000, R"(x' = x*(1 - x) - 2*x*y/(x + y); x(0) = 0.5
+    y' = y*(1.5*x/(x + y) - 0.3); y(0) = 1)");
+  EXPECT_TRUE(solution.status.ok()) << solution.status.explain();
+  EXPECT_EQ(last(solution, "y"), 0);
+}
+
+TEST_P(Accuracy, AJacobianThatOverflowsDoesNotFreezeTheState) {
+  const double exact = 100 * std::pow(1e-202, std::exp(-5));
+  EXPECT_THAT(last(run_to(5, "x' = x*log(100/x); x(0) = 1e-200"), "x"), near(exact));
+}
+
 TEST_P(Accuracy, PatchesWithMigrationKeepTheirDigits) {
   const Solution solution = run_to(100, R"(m = 0.1
     x1' = x1 - x1*y1 + m*(x2 - x1); y1' = x1*y1 - y1; x1(0) = 40; y1(0) = 1
