@@ -52,7 +52,7 @@ void Integrator::begin_run(const Course& course) {
   tolerances_.begin_run(now_.state);
   stiffness_.begin_run();
   is_stiff_ = false;
-  last_change_of_kind_ = NAN;
+  last_change_of_kind_ = retried_at_ = NAN;
   steps_to_review_ = review_interval_ = shortest_window;
   steps_in_window_ = 0;
   window_begin_ = course.from;
@@ -75,6 +75,7 @@ bool Integrator::restart(double longest) {
   tolerances_.begin_segment(form_, before_);
   use(*engines_.find(form_.system(), is_stiff_));
   is_rare_ = false;
+  if (now_.time != retried_at_) longest_taken_ = 0;
   begin_ = end_ = now_.time;
   longest_ = std::min(longest, max_step_);
   // Holding absent populations at 0 would hide a 0/0 among them.
@@ -129,7 +130,8 @@ bool Integrator::step(double stop) {
   has_offset_ = false;
   const std::span<const double> start = stepper_->state();
   for (std::size_t i = 0; i < start.size(); ++i) before_[i] = start[i];
-  if (!stepper_->step(limit_within(stop)) || stepper_->time() == begin_) return false;
+  const double limit = limit_within(stop);
+  if (!stepper_->step(limit) || (stepper_->time() != limit && has_dwindled())) return false;
   switch (form_.inspect(before_, stepper_->state())) {
     case Form::Verdict::infinite:
       return false;
@@ -149,6 +151,14 @@ bool Integrator::step(double stop) {
     longest_ = std::min(max_step_, std::abs(end_ - begin_) * stretch);
   }
   return true;
+}
+
+/// Steps may grow out of the rounding of the time after a restart. Steps that shrink into it have
+/// met a singularity, and whatever a method found beyond that would mean nothing.
+bool Integrator::has_dwindled() {
+  const double length = std::abs(stepper_->time() - begin_);
+  longest_taken_ = std::max(longest_taken_, length);
+  return length <= 3e-14 * std::abs(begin_) && length <= 0.01 * longest_taken_;
 }
 
 /// Takes the step again, on logarithms and shorter.
@@ -205,6 +215,7 @@ bool Integrator::change_kind() {
 
 bool Integrator::try_another_way() {
   if (!is_adaptive_) return false;
+  retried_at_ = end_;
   if (tolerances_.loosen(form_, before_)) return true;
   const bool has_moved_on = !(std::abs(end_ - last_change_of_kind_) <= 1e-6 * std::abs(end_));
   last_change_of_kind_ = end_;

@@ -46,6 +46,7 @@ class Integrator {
   [[nodiscard]] double first_step() const;
   [[nodiscard]] double limit_within(double stop) const;
   [[nodiscard]] bool review();
+  [[nodiscard]] bool has_dwindled();
   [[nodiscard]] bool retreat(double stop);
   bool change_kind();
 
@@ -80,6 +81,8 @@ class Integrator {
   int review_interval_ = 0;
   int steps_in_window_ = 0;
   double window_begin_ = 0;
+  double longest_taken_ = 0;  ///< since the last restart that was no retry
+  double retried_at_ = 0;
   double last_change_of_kind_ = 0;
   bool is_rare_ = false;
 };

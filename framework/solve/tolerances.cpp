@@ -16,13 +16,14 @@ constexpr double highest_floor = 1e-14;
 /// Machine epsilon, with room for a method's weights and for the next step to be longer.
 constexpr double noise_share = 2e-15;
 
-/// Gives each rate's rounding scale, then each one's slope by its own state.
+/// Gives each rate's rounding scale, then each one's slope by its own state, then the rates.
 Formula noise_formula(const System& system) {
   return system.cached("rounding noise", [&system] {
     Graph graph = system.model().graph;
     const std::vector<Expr> rates = system.model().rates();
     std::vector<Expr> results = rounding_scales(graph, rates);
     for (const Expr slope : own_slopes(graph, rates)) results.push_back(slope);
+    results.insert(results.end(), rates.begin(), rates.end());
     return Formula(graph, results, system.backend());
   });
 }
@@ -35,7 +36,7 @@ Tolerances::Tolerances(std::size_t size, double rtol, std::optional<double> atol
       rtol_(size, relative_),
       atol_(size, std::max(atol.value_or(0), least_atol)),
       floors_(size),
-      noise_values_(2 * size) {}
+      noise_values_(3 * size) {}
 
 void Tolerances::begin_run(std::span<const double> start) {
   std::fill(floors_.begin(), floors_.end(), least_atol);
@@ -72,7 +73,12 @@ bool Tolerances::review(const Form& form, const Point& point, double step) {
     // A state that relaxes quickly forgets its noise as quickly.
     const double slope = noise_values_[size + i];
     const double memory = slope < 0 ? std::min(std::abs(step), -1 / slope) : std::abs(step);
-    const double noise = noise_share * noise_values_[i] * memory;
+    const double rate_noise = noise_share * noise_values_[i];
+    double noise = rate_noise * memory;
+    // Near a pole the rate is real although noisy, and a loose tolerance would let a step leap it.
+    const bool is_real = std::abs(noise_values_[2 * size + i]) > 20 * rate_noise;
+    if (is_real && std::abs(step) < 1e-8 * std::abs(point.time))
+      noise = std::min(noise, 1e-7 * form.peak(i));
     const bool matters = std::isfinite(noise) && noise > std::max(0.1 * wanted, floors_[i]);
     atol_[i] = matters ? noise : floors_[i];
     is_noisy |= matters;

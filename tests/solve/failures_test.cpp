@@ -49,6 +49,14 @@ TEST_P(Failures, ASingularRateEndsTheRun) {
   EXPECT_THAT(status.message, HasSubstr("'x'"));
 }
 
+TEST_P(Failures, NoMethodCreepsThroughAPole) {
+  for (const std::string rate : {"1/(1 - t)", "1/(1 - t)^2", "tan(pi*t/2)", "0.5/(2 - x)"}) {
+    const Status status = run_to(2, "x(0) = 1; x' = " + rate).status;
+    EXPECT_FALSE(status.ok()) << rate;
+    EXPECT_THAT(status.time, near(1)) << rate;
+  }
+}
+
 TEST_P(Failures, ASpentBudgetEndsTheRun) {
   const Solution solution = run_to(1000, classic + "x(0) = 2; y(0) = 1", {.solve{.budget = 50}});
   EXPECT_EQ(solution.status.cause, Cause::budget);
