@@ -1,6 +1,7 @@
 #include "ensemble/lane_step.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <utility>
 
@@ -53,6 +54,14 @@ bool suits(const Scheme& scheme, const SweepPlan& plan, const SolveOptions& opti
                      [&](const Watched& one) { return graph.op(one.value) == Op::state; });
 }
 
+// A step costs less on lanes than in the driver, and a cap on its length wastes a high order.
+std::size_t lane_order(const SweepPlan& plan) {
+  const double rtol = plan.run().solve.rtol;
+  const double enough = (std::isinf(longest_step(plan)) ? 8 : 2) - std::log(rtol) / 2;
+  return std::min(taylor_order(*plan.system(), rtol),
+                  static_cast<std::size_t>(std::max(enough, 6.0)));
+}
+
 Choice choose_method(const SweepPlan& plan, const SolveOptions& options, const Method& method) {
   const System& system = *plan.system();
   const Graph& graph = plan.reports().graph;
@@ -62,7 +71,8 @@ Choice choose_method(const SweepPlan& plan, const SolveOptions& options, const M
       contains(graph, roots, Op::series)) {
     return {};
   }
-  if (method.adaptive && (options.rtol > 0.1 || options.rtol < 1e-14 || has_switch(graph, roots))) {
+  if (method.adaptive &&
+      (options.rtol > 1e-3 || options.rtol < 1e-14 || has_switch(graph, roots))) {
     return {};
   }
   const bool automatic = !method.make;
@@ -70,7 +80,7 @@ Choice choose_method(const SweepPlan& plan, const SolveOptions& options, const M
   if (scheme != nullptr && !suits(*scheme, plan, options)) scheme = nullptr;
   if ((automatic || method.name == "taylor") && !operation_without_series(graph, roots)) {
     const double merit = taylor_merit({&system, options.rtol});
-    if (merit > (scheme != nullptr ? 0.7 : 0)) return {taylor_order(system, options.rtol)};
+    if (merit > (scheme != nullptr ? 0.7 : 0)) return {lane_order(plan)};
   }
   return {0, scheme};
 }

@@ -48,8 +48,9 @@ std::vector<Term> state_scales(LaneTracer& tracer) {
   return scales;
 }
 
-Term goes_on(LaneTracer& tracer, std::span<const Term> scales, Term end) {
-  const Term moves = call(Op::not_equal, end, tracer.time());
+// Whether a step of this length is more than the rounding of the time, and no state is rare.
+Term goes_on(LaneTracer& tracer, std::span<const Term> scales, Term length) {
+  const Term moves = call(Op::greater, length, 1e-14 * magnitude(tracer.time()));
   if (tracer.options.atol.value_or(0) > 0) return moves;
   return both(moves, call(Op::greater, fold(Op::min, scales, tracer.number(1)), rare));
 }
@@ -101,6 +102,14 @@ Term first_length(LaneTracer& tracer, const Scheme& scheme, std::span<const Term
 
 }  // namespace
 
+double longest_step(const SweepPlan& plan) {
+  const Model& model = plan.system()->model();
+  const SolveOptions& options = plan.run().solve;
+  return options.max_step.value_or(contains(model.graph, model.rates(), Op::time)
+                                       ? std::abs(options.to - options.from) / 100
+                                       : std::numeric_limits<double>::infinity());
+}
+
 LaneTracer::LaneTracer(const SweepPlan& traced)
     : plan(traced),
       model(traced.system()->model()),
@@ -115,12 +124,9 @@ Term LaneTracer::carry(Expr first) {
 }
 
 Term LaneTracer::end_after(Term length) {
-  const double unlimited = std::numeric_limits<double>::infinity();
-  const double usual = contains(model.graph, model.rates(), Op::time)
-                           ? std::abs(options.to - options.from) / 100
-                           : unlimited;
-  const double longest = options.max_step.value_or(usual);
-  if (longest != unlimited) length = call(Op::min, length, longest);
+  if (const double longest = longest_step(plan); !std::isinf(longest)) {
+    length = call(Op::min, length, longest);
+  }
   const bool forwards = direction > 0;
   Term limit = number(options.to);
   if (!plan.watched().empty() && plan.opens() != options.from) {
@@ -196,7 +202,7 @@ TracedAttempt trace_taylor(LaneTracer& tracer, std::size_t order) {
   const std::vector<Expr> reached = tracer.at(extras, end, attempt.state);
   const Term share =
       step * (1 / (taylor_slack * tracer.options.rtol * static_cast<double>(order + 1)));
-  Term sound = goes_on(tracer, std::span(scales).first(states), end);
+  Term sound = goes_on(tracer, std::span(scales).first(states), longest);
   for (std::size_t i = 0; i < values.size(); ++i) {
     const Term miss = i < states ? share * (landed[i][1] - tracer.term(rates[i]))
                                  : (landed[i][0] - tracer.term(reached[i - states])) *
@@ -249,7 +255,7 @@ TracedAttempt trace_runge_kutta(LaneTracer& tracer, const Scheme& scheme) {
     const Term rejections = tracer.carry({});
     tracer.carry_on(rejections, choose(accepted, rejections, rejections + 1));
     attempt.rejections = rejections;
-    attempt.sound = goes_on(tracer, scales, tracer.term(symbols.end));
+    attempt.sound = goes_on(tracer, scales, *length);
   }
   if (tracer.plan.watched().empty()) return attempt;
   const auto terms = trace_dense_output(scheme, graph, rates, symbols, step);

@@ -11,6 +11,9 @@
 
 namespace lotka {
 
+/// Infinite if there is no limit.
+[[nodiscard]] double longest_step(const SweepPlan& plan);
+
 /// What the methods below build on. Numbers carried from step to step are the graph's arguments.
 class LaneTracer {
  public:
