@@ -175,9 +175,6 @@ bool Solver::Driver::restart() {
 
 bool Solver::Driver::recover(double stop) {
   integrator_.move_to(integrator_.end());
-  const auto peak = [this](std::size_t i) { return integrator_.peak(i); };
-  const std::optional<Status> blow_up = find_blow_up(model_, point(), course_, peak);
-  if (blow_up && method_.adaptive) return end_with(*blow_up);
   const double gap = std::abs(now_.time - std::exchange(last_recovery_, now_.time));
   hasty_recoveries_ = gap <= 1e-7 * std::abs(now_.time) ? hasty_recoveries_ + 1 : 0;
   needs_restart_ = true;
@@ -188,6 +185,9 @@ bool Solver::Driver::recover(double stop) {
     }
     if (integrator_.try_another_way()) return true;
   }
+  const auto peak = [this](std::size_t i) { return integrator_.peak(i); };
+  const std::optional<Status> blow_up = find_blow_up(model_, point(), course_, peak);
+  if (blow_up && method_.adaptive) return end_with(*blow_up);
   return end_with(explain_stall(model_, point(), course_, integrator_.method(),
                                 method_.adaptive ? std::nullopt : options_.step));
 }

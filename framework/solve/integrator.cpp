@@ -52,7 +52,7 @@ void Integrator::begin_run(const Course& course) {
   tolerances_.begin_run(now_.state);
   stiffness_.begin_run();
   is_stiff_ = false;
-  last_change_of_kind_ = retried_at_ = NAN;
+  last_change_of_kind_ = NAN;
   steps_to_review_ = review_interval_ = shortest_window;
   steps_in_window_ = 0;
   window_begin_ = course.from;
@@ -75,7 +75,7 @@ bool Integrator::restart(double longest) {
   tolerances_.begin_segment(form_, before_);
   use(*engines_.find(form_.system(), is_stiff_));
   is_rare_ = false;
-  if (now_.time != retried_at_) longest_taken_ = 0;
+  if (now_.time != last_change_of_kind_) longest_taken_ = 0;
   begin_ = end_ = now_.time;
   longest_ = std::min(longest, max_step_);
   // Holding absent populations at 0 would hide a 0/0 among them.
@@ -215,7 +215,6 @@ bool Integrator::change_kind() {
 
 bool Integrator::try_another_way() {
   if (!is_adaptive_) return false;
-  retried_at_ = end_;
   if (tolerances_.loosen(form_, before_)) return true;
   const bool has_moved_on = !(std::abs(end_ - last_change_of_kind_) <= 1e-6 * std::abs(end_));
   last_change_of_kind_ = end_;

@@ -81,8 +81,7 @@ class Integrator {
   int review_interval_ = 0;
   int steps_in_window_ = 0;
   double window_begin_ = 0;
-  double longest_taken_ = 0;  ///< since the last restart that was no retry
-  double retried_at_ = 0;
+  double longest_taken_ = 0;  ///< since the last restart, a forced change of kind aside
   double last_change_of_kind_ = 0;
   bool is_rare_ = false;
 };
