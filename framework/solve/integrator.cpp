@@ -153,12 +153,19 @@ bool Integrator::step(double stop) {
   return true;
 }
 
-/// Steps may grow out of the rounding of the time after a restart. Steps that shrink into it have
-/// met a singularity, and whatever a method found beyond that would mean nothing.
+/// Steps may grow out of the rounding of the time after a restart. Steps that shrink into it, or
+/// in which a state collapses, have met a singularity, and whatever a method found beyond that
+/// would mean nothing.
 bool Integrator::has_dwindled() {
   const double length = std::abs(stepper_->time() - begin_);
   longest_taken_ = std::max(longest_taken_, length);
-  return length <= 3e-14 * std::abs(begin_) && length <= 0.01 * longest_taken_;
+  if (length > 3e-14 * std::abs(begin_)) return false;
+  const std::span<const double> after = stepper_->state();
+  for (std::size_t i = 0; i < after.size(); ++i) {
+    const bool is_sizeable = !form_.is_logarithm(i) && std::abs(before_[i]) > 1e-10 * form_.peak(i);
+    if (is_sizeable && after[i] / before_[i] < 0.99) return true;
+  }
+  return length <= 0.01 * longest_taken_;
 }
 
 /// Takes the step again, on logarithms and shorter.
