@@ -110,13 +110,17 @@ std::size_t ColumnMatcher::time_column(const Csv& csv, const std::string& file) 
                                      file, header[1]));
     return 1;
   }
+  const auto likelier = std::ranges::find_if(header, names_time);
+  if (holds_counts(0) && likelier != header.end() && !holds_counts(likelier - header.begin())) {
+    note(call_.reporter, fmt::format("the time in {} is taken from '{}'", file, *likelier));
+    return likelier - header.begin();
+  }
   if (holds_counts(0)) {
     throw Error(
         fmt::format("the first column of {} must be the time, but is '{}'", file, header[0]), {},
         "name the column of times with --time");
   }
-  const auto likelier = std::ranges::find_if(header, names_time);
-  if (likelier != header.begin() && likelier != header.end() && !namesake(*likelier)) {
+  if (likelier != header.begin() && likelier != header.end()) {
     call_.reporter.tell(
         {.message = fmt::format("the time is the first column of {}, '{}'", file, header[0]),
          .hint = fmt::format("if that is wrong, use --time {}", *likelier),

@@ -1,6 +1,7 @@
 #include "estimate.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <thread>
 
@@ -73,11 +74,17 @@ std::optional<Minimum> profile(Fit& fit, Team& team, bool all) {
       chosen.push_back(i);
     }
   }
+  // A profile that leads to ever faster dynamics is given up, and reported so.
+  team.limit_steps(500 + 20 * fit.best().steps);
   std::vector<ProfileEnd> ends(2 * chosen.size());
+  // Only jobs after one that met a better fit are skipped, so threads do not change the result.
+  std::atomic<std::size_t> void_after = ends.size();
   team.for_each(ends.size(), [&](Objective& objective, std::size_t job) {
+    if (job > void_after) return;
     const std::size_t i = chosen[job / 2];
     ends[job] = follow_profile(objective, fit.best(), i, job % 2 == 0 ? -1 : 1, fit.threshold,
                                2 * fit.covariance.errors[i]);
+    if (ends[job].better) void_after = job;
   });
   for (std::size_t k = 0; k < chosen.size(); ++k) {
     fit.intervals[chosen[k]] = {ends[2 * k].value, ends[2 * k + 1].value, true};

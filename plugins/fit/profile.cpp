@@ -11,6 +11,9 @@ namespace {
 // An unknown that can change by this factor is taken to have no limit but its range.
 constexpr double far = 1e8;
 constexpr double longest_step = 2;
+// Refits that settle are cheap. Those that do not are costly, and say little.
+constexpr int most_refits = 200;
+constexpr int most_unsettled = 10;
 
 struct Sample {
   double position = 0;
@@ -35,7 +38,7 @@ class Walk {
 
   ProfileEnd run(double expected) {
     double step = std::min(0.25, expected / coordinate_.slope(inside_.position) / 2);
-    for (int i = 0; i < 200 && !better_; ++i) {
+    while (!is_over()) {
       if (reached_bound()) return {bound_};
       const Sample next = sample(inside_.position + direction_ * step);
       if (next.height < 1) {
@@ -53,6 +56,10 @@ class Walk {
   }
 
  private:
+  [[nodiscard]] bool is_over() const {
+    return better_ || refits_ > most_refits || unsettled_ > most_unsettled;
+  }
+
   [[nodiscard]] bool reached_bound() const {
     const double value = inside_.values[index_];
     const double estimate = best_.values[index_];
@@ -92,6 +99,8 @@ class Walk {
       found = descend(objective_, values, {.iterations = 100, .tolerance = 1e-8, .held = index_});
       if (found.ok()) break;
     }
+    ++refits_;
+    if (!found.ok() || !found.converged) ++unsettled_;
     if (found.ss < 0.9999 * best_.ss && !objective_.ties(found.ss, best_.ss)) better_ = found;
     const double height = std::sqrt(std::max(0.0, found.ss - best_.ss) / (threshold_ - best_.ss));
     return {position, height, found.values};
@@ -100,7 +109,8 @@ class Walk {
   // Regula falsi, with every third cut in the middle. Gives nothing if `outside` was only a poor
   // refit, and the walk can go on.
   std::optional<double> close_in(Sample outside) {
-    for (int i = 1; std::abs(outside.position - inside_.position) > 1e-7 && !better_; ++i) {
+    for (int i = 1; std::abs(outside.position - inside_.position) > 1e-7; ++i) {
+      if (is_over()) return std::nan("");
       const double share = i % 3 == 0 || std::isinf(outside.height)
                                ? 0.5
                                : (1 - inside_.height) / (outside.height - inside_.height);
@@ -131,6 +141,8 @@ class Walk {
   Sample inside_;
   std::optional<Sample> previous_;
   std::optional<Minimum> better_;
+  int refits_ = 0;
+  int unsettled_ = 0;
 };
 
 }  // namespace

@@ -19,6 +19,7 @@ TEST_F(Fitting, ReadsDataAsPeopleKeepIt) {
            "date\tx\n2024-02-28\t1.5\n2024-02-29\t3\n2024-03-02\t12\n",
            "\"\",\"year\",\"x\"\n\"1\",1990,1.5\n\"2\",1991,3\n\"3\",1993,12\n",
            "t,x\n5,\n6,3\n7,6\n9,24\n",
+           "x,day\n1.5,1\n3,2\n12,4\n",
        }) {
     SCOPED_TRACE(csv);
     fit(growth, csv);
@@ -58,7 +59,7 @@ TEST_F(Fitting, NamesTheCauseOfBadInput) {
            {"t,hare\n0,1\n1,2\n2,3\n", {}, "--map x=hare"},
            {"t,hare\n0,1\n1,2\n2,3\n", {{"map", "hare=x"}}, "comes first: x=hare"},
            {"t,hare\n0,1\n1,2\n2,3\n", {{"map", "x=hares"}}, "did you mean 'hare'"},
-           {"x,t\n1,0\n2,1\n3,2\n", {}, "--time"},
+           {"x,age\n1,0\n2,1\n3,2\n", {}, "--time"},
            {"t,x\n0,1\n1,2\n", {}, "too few rows"},
            {"t,x\n1,1\n1,2\n1,3\n", {}, "two different times"},
            {"t,x\n0,1\n1,many\n2,3\n3,4\n", {}, "data.csv:3:3"},

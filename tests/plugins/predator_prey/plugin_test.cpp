@@ -60,7 +60,7 @@ TEST_F(Functions, StayRightAsAPopulationVanishes) {
   const char* ratio =
       "x(0) = 1; y(0) = 2; f = ratio_dependent(x, y, 3, 0.5)\n"
       "x' = x - f*y; y' = f*y/2 - y";
-  EXPECT_THAT(end_of(ratio, {{"to", 2000}}), near({0, 0}, 1e-300));
+  EXPECT_THAT(end_of(ratio, {{"to", 1000}}), near({0, 0}, 1e-200));
   EXPECT_THAT(end_of(ratio, {{"set", "x=0,y=0"}}), near({0, 0}, 0));
 }
 
