@@ -12,10 +12,10 @@ async function timeMoves() {
     await new Promise((resolve) => setTimeout(resolve));
     const redrawn = new Promise((resolve) => {
       const observer = new MutationObserver(() => resolve(observer.disconnect()));
-      observer.observe(plot, { childList: true });
+      observer.observe(plot, { attributes: true, subtree: true });
     });
     const begin = performance.now();
-    slider.value = 0.1 + move / 1000;
+    slider.value = 0.101 + move / 1000;
     slider.dispatchEvent(new Event("input"));
     await redrawn;
     plot.firstChild.getBBox();

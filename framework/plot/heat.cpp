@@ -24,7 +24,8 @@ std::optional<std::size_t> cell_at(const std::vector<double>& edges, double plac
 
 // The map's own edges between `low` and `high`, or an even grid where they are too many to see.
 std::vector<double> cuts(std::vector<double> edges, double low, double high) {
-  std::erase_if(edges, [&](double edge) { return !(edge > low && edge < high); });
+  std::erase_if(edges,
+                [&](double edge) { return std::isnan(edge) || edge <= low || edge >= high; });
   if (edges.size() > most_cells) {
     edges.clear();
     for (std::size_t i = 1; i < most_cells; ++i) {

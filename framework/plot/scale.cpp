@@ -63,7 +63,10 @@ Scale y_scale(const Panel& panel, const Scale& x) {
   if (panel.y.limits) return limited_scale(panel.y);
   Extent extent(panel.y.log);
   const auto include_shown = [&](const std::vector<double>& xs, const std::vector<double>& ys) {
+    // A rise from 0 spans any number of decades within its first pixels.
+    const bool rises = panel.y.log && ys.size() > 1 && ys[0] == 0;
     for (std::size_t i = 0; i < xs.size(); ++i) {
+      if (rises && std::abs(x.share(xs[i]) - x.share(xs[0])) < 0.005) continue;
       if (!panel.x.limits || std::abs(x.share(xs[i]) - 0.5) <= 0.5) extent.include(ys[i]);
     }
   };

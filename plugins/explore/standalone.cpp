@@ -125,6 +125,7 @@ std::string formulas_script(Model& model, const std::vector<bool>& populations,
   Graph& graph = model.graph;
   const std::size_t size = model.states.size();
   std::vector<Expr> parameters;
+  parameters.reserve(model.parameters.size());
   for (const Parameter& parameter : model.parameters) parameters.push_back(parameter.value);
   std::vector<Expr> starts;
   std::vector<Expr> growth = model.rates();

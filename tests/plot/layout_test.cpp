@@ -174,6 +174,11 @@ TEST(Terminal, DrawsARisingLineFromCornerToCorner) {
   EXPECT_THAT(to_terminal(figure, 13, 12, true), HasSubstr("\x1b[38;5;"));
 }
 
+TEST(Layout, ALogarithmicAxisPassesOverTheFirstInstantOfARiseFromZero) {
+  const Curve rise{.x = {0, 1e-9, 1, 10}, .y = {0, 1e-40, 1, 100}};
+  EXPECT_GT(scales_of({.y = {.log = true}, .curves = {rise}}).y.low, 0.5);
+}
+
 TEST(Layout, HonoursASize) {
   const Recording drawn({.title = "T", .panels = {{}}, .size = std::pair(400.0, 250.0)});
   EXPECT_EQ(drawn.page.width(), 400);

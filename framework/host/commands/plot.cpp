@@ -161,18 +161,24 @@ Value final_values(const View& view, const Trace& trace) {
   return values;
 }
 
-void warn_of_hidden_values(const Call& call, const Figure& figure) {
-  if (!call.options.flag("log")) return;
-  for (const Panel& panel : figure.panels) {
-    for (const Curve& curve : panel.curves) {
-      if (curve.line == Curve::Line::dashed ||
-          std::ranges::none_of(curve.y, [](double y) { return y < 0; })) {
-        continue;
-      }
-      return call.reporter.tell({.message = "a logarithmic axis leaves out the values below 0",
-                                 .severity = Diagnostic::Severity::warning});
-    }
+// Next to 0, an interpolant may dip below it by rounding.
+bool goes_negative(const Curve& curve) {
+  double lowest = 0;
+  double highest = 0;
+  for (const double value : curve.y) {
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
   }
+  return lowest < -1e-9 * highest;
+}
+
+void warn_of_hidden_values(const Call& call, const std::vector<Trace>& traces) {
+  const auto hides = [](const Trace& trace) {
+    return goes_negative(trace.orbit) || std::ranges::any_of(trace.series, goes_negative);
+  };
+  if (!call.options.flag("log") || std::ranges::none_of(traces, hides)) return;
+  call.reporter.tell({.message = "a logarithmic axis leaves out the values below 0",
+                      .severity = Diagnostic::Severity::warning});
 }
 
 Outcome run_plot(const Call& asked) {
@@ -195,7 +201,7 @@ Outcome run_plot(const Call& asked) {
   }
   if (both) figure.columns = 2;
   apply_appearance(call.options, figure);
-  warn_of_hidden_values(call, figure);
+  warn_of_hidden_values(call, traces);
   outcome.figure = std::make_shared<const Figure>(std::move(figure));
   return outcome;
 }

@@ -147,7 +147,9 @@ export class App {
     byId("clear-orbits", HTMLButtonElement).disabled = this.settings.orbits.length === 0;
     if (view.model) {
       this.name = view.model.name;
-      document.title = byId("title", HTMLElement).textContent = view.model.title;
+      const heading = byId("title", HTMLElement);
+      if (heading.textContent !== view.model.title)
+        document.title = heading.textContent = view.model.title;
       this.options.show(view.model, this.settings);
     }
     if (view.model && view.inputs) this.showInputs(view.inputs, view.model.defaults);

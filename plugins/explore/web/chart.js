@@ -107,6 +107,17 @@ function axesOf(panel, frame, yTicks, left) {
 }
 
 /**
+ * A rise from 0 spans any number of decades within its first pixel, which a range need not hold.
+ * @param {Curve} curve
+ * @param {Scale} x
+ * @param {boolean} log
+ */
+function valuesInSight(curve, x, log) {
+  if (!log || curve.y[0] !== 0) return curve.y;
+  return curve.y.filter((_, i) => Math.abs(x.share(curve.x[i]) - x.share(curve.x[0])) >= 0.005);
+}
+
+/**
  * The picture, and where its frame lies in it.
  * @param {Panel} panel
  * @param {number} width
@@ -120,7 +131,7 @@ export function chartOf(panel, width, height) {
   );
   const y = Scale.around(
     panel.y,
-    panel.curves.map((curve) => curve.y),
+    panel.curves.map((curve) => valuesInSight(curve, x, panel.y.log)),
     0.04,
   );
   const yTicks = y.ticks(Math.floor((height - 60) / 40));

@@ -35,6 +35,40 @@ export function shape(tag, attributes = {}, ...children) {
 }
 
 /**
+ * Makes the children of `parent` like `wanted`, changing only what differs, which spares the
+ * browser most of its styling and layout.
+ * @param {Element} parent
+ * @param {Node[]} wanted They are used up.
+ */
+export function update(parent, wanted) {
+  while (parent.childNodes.length > wanted.length) parent.lastChild?.remove();
+  wanted.forEach((node, i) => {
+    const old = parent.childNodes[i];
+    if (!old) parent.append(node);
+    else if (old.isEqualNode(node)) return;
+    else if (!(old instanceof Element && node instanceof Element) || old.nodeName !== node.nodeName)
+      old.replaceWith(node);
+    else {
+      for (const name of old.getAttributeNames())
+        if (!node.hasAttribute(name)) old.removeAttribute(name);
+      for (const name of node.getAttributeNames())
+        setAttribute(old, name, node.getAttribute(name) ?? "");
+      update(old, [...node.childNodes]);
+    }
+  });
+}
+
+/**
+ * Setting even an equal value would have the element drawn again.
+ * @param {Element} node
+ * @param {string} name
+ * @param {string | number | boolean} value
+ */
+export function setAttribute(node, name, value) {
+  if (node.getAttribute(name) !== String(value)) node.setAttribute(name, String(value));
+}
+
+/**
  * @template {HTMLElement} T
  * @param {string} id
  * @param {new () => T} type
@@ -67,7 +101,8 @@ export function offer(select, choices, chosen) {
  */
 export function showNumber(box, value) {
   if (box === document.activeElement) return;
-  box.value = Number.isFinite(value) ? String(Number(value?.toPrecision(12))) : "";
+  const text = Number.isFinite(value) ? String(Number(value?.toPrecision(12))) : "";
+  if (box.value !== text) box.value = text;
 }
 
 /**

@@ -79,24 +79,26 @@ export function markerOf(curve, x, y) {
 }
 
 /**
- * @param {number[]} at
+ * In tenths of a pixel, since whole numbers are much the quicker to write.
+ * @param {number} x
+ * @param {number} y
+ */
+function pointText(x, y) {
+  return `${Math.round(x * 10)}e-1,${Math.round(y * 10)}e-1`;
+}
+
+/**
+ * @param {number} x
+ * @param {number} y
  * @param {number} dx
  * @param {number} dy
  * @param {number} size
  */
-function arrowHead([x, y], dx, dy, size) {
-  const unit = size / Math.hypot(dx, dy);
-  const corners = [
-    [0.55, 0],
-    [-0.45, 0.4],
-    [-0.25, 0],
-    [-0.45, -0.4],
-  ].map(([ahead, aside]) =>
-    [x + unit * (ahead * dx - aside * dy), y + unit * (ahead * dy + aside * dx)].map((v) =>
-      v.toFixed(1),
-    ),
-  );
-  return `M${corners.join(" ")}z`;
+function arrowHead(x, y, dx, dy, size) {
+  const unit = size / Math.sqrt(dx * dx + dy * dy);
+  const corner = (/** @type {number} */ ahead, /** @type {number} */ aside) =>
+    pointText(x + unit * (ahead * dx - aside * dy), y + unit * (ahead * dy + aside * dx));
+  return `M${corner(0.55, 0)} ${corner(-0.45, 0.4)} ${corner(-0.45, -0.4)}z`;
 }
 
 /**
@@ -118,7 +120,7 @@ function lineOf(curve, frame) {
     const [dx, dy] = [at[0] - last[0], at[1] - last[1]];
     const length = Math.sqrt(dx * dx + dy * dy);
     if (length < 0.4) return;
-    path += `${Number.isNaN(length) ? "M" : " "}${Math.round(at[0] * 10) / 10},${Math.round(at[1] * 10) / 10}`;
+    path += `${Number.isNaN(length) ? "M" : " "}${pointText(at[0], at[1])}`;
     last = at;
     untilArrow -= length || 0;
     if (!curve.arrows || untilArrow > 0 || arrows.length >= 5) return;
@@ -126,7 +128,7 @@ function lineOf(curve, frame) {
     if (arrows.every(([x, y]) => Math.hypot(x - at[0], y - at[1]) > 80))
       arrows.push([...at, dx, dy]);
   });
-  const heads = arrows.map(([x, y, dx, dy]) => arrowHead([x, y], dx, dy, 10)).join("");
+  const heads = arrows.map(([x, y, dx, dy]) => arrowHead(x, y, dx, dy, 10)).join("");
   const line = shape("path", { d: path, class: curve.arrows ? "orbit" : "line", ...penOf(curve) });
   return heads ? [line, shape("path", { d: heads, fill: colourOf(curve) })] : [line];
 }
@@ -143,11 +145,9 @@ function fieldOf(panel, frame) {
     const reach = Math.min(4.5, frame.width / 80) / Math.hypot(dx, dy);
     if (!(reach > 0 && reach < Infinity)) continue;
     const [left, top] = frame.place(x, y);
-    const ends = [-reach, reach].map((along) => [left + along * dx, top + along * dy]);
-    path += `M${ends
-      .flat()
-      .map((v) => v.toFixed(1))
-      .join(" ")}${arrowHead(ends[1], dx, dy, 3.2)}`;
+    const [tipX, tipY] = [left + reach * dx, top + reach * dy];
+    path += `M${pointText(left - reach * dx, top - reach * dy)} ${pointText(tipX, tipY)}`;
+    path += arrowHead(tipX, tipY, dx, dy, 3.2);
   }
   return shape("path", { d: path, stroke: "#bdbdbd", fill: "#bdbdbd", "stroke-width": 0.8 });
 }

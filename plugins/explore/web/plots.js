@@ -1,7 +1,7 @@
 // The two plots on the page, and starting an orbit by pointer or keyboard.
 
 import { chartOf } from "./chart.js";
-import { byId, shape } from "./dom.js";
+import { byId, shape, update } from "./dom.js";
 import { rounded } from "./scale.js";
 
 /** @import {Panel} from "./types.js" */
@@ -25,10 +25,23 @@ export class Plots {
     /** @type {ReturnType<typeof chartOf> | null} */
     this.plane = null;
     this.cursor = [0.5, 0.5];
-    this.crosshair = shape("path", { class: "crosshair", d: "M-9 0h18M0-9v18" });
+    /** Kept, since asking for them would force a layout. */
+    this.sizes = this.measure();
     this.phaseBox.addEventListener("click", (event) => this.click(event));
     this.phaseBox.addEventListener("keydown", (event) => this.press(event));
-    new ResizeObserver(() => this.draw()).observe(this.timeBox);
+    const observer = new ResizeObserver(() => {
+      this.sizes = this.measure();
+      this.draw();
+    });
+    observer.observe(this.timeBox);
+    observer.observe(this.phaseBox);
+  }
+
+  measure() {
+    return [this.timeBox, this.phaseBox].map((box) => [
+      box.clientWidth || 300,
+      box.clientHeight || 300,
+    ]);
   }
 
   /** @param {Panel[]} panels The time plot, and the phase plane if there is one. */
@@ -39,21 +52,18 @@ export class Plots {
   }
 
   draw() {
-    const boxes = [this.timeBox, this.phaseBox];
     const charts = this.panels.map((panel, i) =>
-      chartOf(panel, boxes[i].clientWidth, boxes[i].clientHeight),
+      chartOf(panel, this.sizes[i][0], this.sizes[i][1]),
     );
-    boxes.forEach((box, i) => box.replaceChildren(charts[i]?.svg ?? ""));
     this.plane = charts[1] ?? null;
-    this.placeCrosshair();
-  }
-
-  placeCrosshair() {
-    if (!this.plane) return;
-    const { frame, area } = this.plane;
-    const [x, y] = [this.cursor[0] * frame.width, (1 - this.cursor[1]) * frame.height];
-    this.crosshair.setAttribute("transform", `translate(${x} ${y})`);
-    area.append(this.crosshair);
+    if (this.plane) {
+      const { frame, area } = this.plane;
+      const [x, y] = [this.cursor[0] * frame.width, (1 - this.cursor[1]) * frame.height];
+      area.append(shape("path", { class: "crosshair", d: `M${x - 9} ${y}h18m-9-9v18` }));
+    }
+    [this.timeBox, this.phaseBox].forEach((box, i) =>
+      update(box, charts[i] ? [charts[i].svg] : []),
+    );
   }
 
   /** @param {number[]} shares */
@@ -70,8 +80,8 @@ export class Plots {
   /** @param {MouseEvent} event */
   click(event) {
     if (!this.plane) return;
-    const { svg, frame, left, top } = this.plane;
-    const corner = svg.getBoundingClientRect();
+    const { frame, left, top } = this.plane;
+    const corner = this.phaseBox.getBoundingClientRect();
     const shares = [
       (event.clientX - corner.left - left) / frame.width,
       1 - (event.clientY - corner.top - top) / frame.height,
@@ -93,7 +103,7 @@ export class Plots {
       );
     const [x, y] = this.pointAt(this.cursor);
     byId("cursor", HTMLElement).textContent = `${rounded(x)}, ${rounded(y)}`;
-    this.placeCrosshair();
+    this.draw();
     if (!move) this.startOrbit(x, y);
   }
 }

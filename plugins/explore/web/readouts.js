@@ -1,6 +1,6 @@
 // The numbers beside the plots, and the list of problems.
 
-import { byId, element } from "./dom.js";
+import { byId, element, update } from "./dom.js";
 import { rounded } from "./scale.js";
 
 /** @import {Problem, View} from "./types.js" */
@@ -23,14 +23,14 @@ function fillTable(id, header, rows) {
     );
   const shown = rows.slice(0, MOST_ROWS);
   if (rows.length > MOST_ROWS) shown.push([`and ${rows.length - MOST_ROWS} more`]);
-  byId(id, HTMLTableElement).replaceChildren(
+  update(byId(id, HTMLTableElement), [
     element(
       "thead",
       {},
       element("tr", {}, ...header.map((name) => element("th", { scope: "col" }, name))),
     ),
     element("tbody", {}, ...shown.map(rowOf)),
-  );
+  ]);
 }
 
 /** @param {number[][]} eigenvalues */
@@ -67,7 +67,7 @@ export function showReadouts({ model, inputs = [], rates = {}, final = {}, equil
     ...states.map((name) => rounded(state[name])),
     spectrumOf(eigenvalues),
   ]);
-  const absence = equilibria ? "None was found." : "None was looked for.";
+  const absence = equilibria ? "None were found." : "They are not sought for this model.";
   fillTable(
     "equilibria",
     rows.length ? ["kind", ...states, "eigenvalues"] : [],
@@ -87,10 +87,9 @@ export function showProblems(problems) {
     notes: problems.filter(({ severity, place }) => severity !== "error" && !place),
   };
   for (const [id, listed] of Object.entries(lists)) {
-    const list = byId(id, HTMLElement);
-    const texts = listed.map(wordsOf);
-    // A screen reader would announce even an unchanged list again.
-    if (list.textContent !== texts.join(""))
-      list.replaceChildren(...texts.map((text) => element("p", {}, text)));
+    update(
+      byId(id, HTMLElement),
+      listed.map((problem) => element("p", {}, wordsOf(problem))),
+    );
   }
 }

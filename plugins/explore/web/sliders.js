@@ -1,6 +1,6 @@
 // A slider and a number box for each parameter and start value.
 
-import { byId, element, onNumber, showNumber } from "./dom.js";
+import { byId, element, onNumber, setAttribute, showNumber } from "./dom.js";
 import { isInRange, roundStep } from "./scale.js";
 
 /** @import {Input} from "./types.js" */
@@ -52,12 +52,12 @@ class SliderRow {
    */
   show(input, value) {
     showNumber(this.box, value);
-    this.box.setAttribute("aria-invalid", String(!isInRange(input, value)));
+    setAttribute(this.box, "aria-invalid", !isInRange(input, value));
     if (this.slider.valueAsNumber === value && this.slider === document.activeElement) return;
     for (const [name, limit] of Object.entries(sliderRange(input, value))) {
-      this.slider.setAttribute(name, String(limit));
+      setAttribute(this.slider, name, limit);
     }
-    this.slider.value = String(value);
+    if (this.slider.valueAsNumber !== value) this.slider.value = String(value);
   }
 }
 
