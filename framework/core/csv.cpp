@@ -10,22 +10,23 @@
 #include "lotka/text.hpp"
 
 namespace lotka {
-namespace {
-
-constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
 // Which decimal marks the file shows in cells that leave no doubt; 1,234 and 1.234 do.
-struct Marks {
+struct DecimalMarks {
   bool point = false;
   bool comma = false;
 };
 
-Marks find_marks(const csv::Records& records) {
+namespace {
+
+constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+
+DecimalMarks find_marks(const csv::Records& records) {
   const bool bare = records.separator == ',' && records.text.find('"') == std::string_view::npos;
   if (bare) return {.point = true};
   const bool has_commas = records.text.find(',') != std::string_view::npos;
   if (!has_commas && records.separator != ';') return {.point = true};
-  Marks marks;
+  DecimalMarks marks;
   for (const csv::Record& row : records.rows) {
     for (std::size_t column = 0; column < row.size; ++column) {
       const std::string_view cell = records.cell(row, column);
@@ -47,7 +48,7 @@ struct Csv::Content {
   csv::Records records;
   bool has_header = false;
   std::vector<std::string> header{};
-  Marks marks{};
+  DecimalMarks marks{};
 
   [[nodiscard]] std::string_view cell(std::size_t row, std::size_t column) const {
     return records.cell(records.rows.at(row), column);
@@ -149,7 +150,7 @@ Span Csv::span(std::size_t row, std::size_t column) const { return content_->spa
 
 double Csv::number(std::size_t row, std::size_t column) const {
   const std::string_view cell = content_->cell(row, column);
-  const Marks marks = content_->marks;
+  const DecimalMarks marks = content_->marks;
   if (marks.point != marks.comma) {
     if (const std::optional<double> number = csv::number_with(cell, marks.point ? '.' : ','))
       return *number;

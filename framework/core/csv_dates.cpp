@@ -11,18 +11,11 @@ namespace lotka::csv {
 namespace {
 
 constexpr std::string_view digits = "0123456789";
-constexpr std::size_t nowhere = std::string_view::npos;
 
 std::string_view take_run(std::string_view& text, std::string_view characters) {
   const std::string_view run = text.substr(0, text.find_first_not_of(characters));
   text.remove_prefix(run.size());
   return run;
-}
-
-bool take(std::string_view& text, std::string_view word) {
-  if (!text.starts_with(word)) return false;
-  text.remove_prefix(word.size());
-  return true;
 }
 
 int whole(std::string_view text) {
@@ -50,7 +43,7 @@ std::optional<double> day_number(std::string_view year_text, int month, int day)
 }
 
 std::optional<double> read_day(std::string_view text, DateOrder order) {
-  const bool dotted = text.find('.') != nowhere;
+  const bool dotted = text.find('.') != std::string_view::npos;
   std::vector<std::string_view> numbers;
   std::optional<int> named;
   while (!text.empty()) {
@@ -81,24 +74,25 @@ std::optional<double> read_day(std::string_view text, DateOrder order) {
 // "14:30", "2:30:15 pm", "14:30:15.5+01:00": seconds since midnight in UTC.
 std::optional<double> read_clock(std::string_view text) {
   int hour = whole(take_run(text, digits));
-  take(text, ":");
+  take(text, {":"});
   const int minute = whole(take_run(text, digits));
   const double second =
-      take(text, ":") ? parse_number(take_run(text, "0123456789.")).value_or(-1) : 0;
+      take(text, {":"}) ? parse_number(take_run(text, "0123456789.")).value_or(-1) : 0;
   if (hour < 0 || hour > 24 || minute < 0 || minute > 59 || second < 0 || second >= 61)
     return std::nullopt;
   take_run(text, " ");
-  if (take(text, "am")) {
+  if (take(text, {"am"})) {
     hour %= 12;
-  } else if (take(text, "pm")) {
+  } else if (take(text, {"pm"})) {
     hour = hour % 12 + 12;
   }
   take_run(text, " ");
   int offset = 0;
-  if (const bool ahead = take(text, "+"); ahead || take(text, "-")) {
+  if (const bool ahead = take(text, {"+"}); ahead || take(text, {"-"})) {
     const std::string_view run = take_run(text, digits);
-    const std::string_view minutes =
-        take(text, ":") ? take_run(text, digits) : run.substr(std::min<std::size_t>(run.size(), 2));
+    const std::string_view minutes = take(text, {":"})
+                                         ? take_run(text, digits)
+                                         : run.substr(std::min<std::size_t>(run.size(), 2));
     if (run.empty()) return std::nullopt;
     offset = (60 * whole(run.substr(0, 2)) + std::max(whole(minutes), 0)) * (ahead ? 1 : -1);
   }
@@ -112,11 +106,12 @@ std::optional<Moment> date_with(std::string_view cell, DateOrder order) {
   if (cell.size() > 48) return std::nullopt;
   const std::string text = lower_case(cell);
   const std::size_t colon = text.find(':');
-  const std::size_t split = colon == nowhere ? text.size() : text.find_last_of(" t", colon);
-  if (split == nowhere) return std::nullopt;
+  const std::size_t split =
+      colon == std::string_view::npos ? text.size() : text.find_last_of(" t", colon);
+  if (split == std::string_view::npos) return std::nullopt;
   const std::optional<double> day = read_day(std::string_view(text).substr(0, split), order);
   const std::optional<double> second =
-      colon == nowhere ? 0.0 : read_clock(std::string_view(text).substr(split + 1));
+      colon == std::string_view::npos ? 0.0 : read_clock(std::string_view(text).substr(split + 1));
   if (!day || !second) return std::nullopt;
   return Moment{*day, *second};
 }

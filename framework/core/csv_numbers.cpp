@@ -8,15 +8,6 @@
 #include "lotka/text.hpp"
 
 namespace lotka::csv {
-namespace {
-
-std::optional<double> plain_number(std::string_view text) {
-  double number = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error != std::errc{} || end != text.data() + text.size() || std::isnan(number))
-    return std::nullopt;
-  return number;
-}
 
 bool take(std::string_view& text, std::initializer_list<std::string_view> choices) {
   for (const std::string_view choice : choices) {
@@ -25,6 +16,16 @@ bool take(std::string_view& text, std::initializer_list<std::string_view> choice
     return true;
   }
   return false;
+}
+
+namespace {
+
+std::optional<double> plain_number(std::string_view text) {
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc{} || end != text.data() + text.size() || std::isnan(number))
+    return std::nullopt;
+  return number;
 }
 
 std::size_t take_digits(std::string_view& text, std::string& plain) {

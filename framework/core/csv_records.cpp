@@ -32,7 +32,8 @@ std::size_t after_quotes(std::string_view text, std::size_t at) {
   do {
     at = text.find('"', at + 1);
     if (at == nowhere) return nowhere;
-  } while (++at < text.size() && text[at] == '"');
+    ++at;
+  } while (text.substr(at).starts_with('"'));
   return at;
 }
 

@@ -1,10 +1,14 @@
 // Numbers and dates as spreadsheets write them.
 #pragma once
 
+#include <initializer_list>
 #include <optional>
 #include <string_view>
 
 namespace lotka::csv {
+
+/// Removes the first of `choices` that `text` starts with; false if there is none.
+bool take(std::string_view& text, std::initializer_list<std::string_view> choices);
 
 /// Empty, `NA` or the like.
 [[nodiscard]] bool is_missing(std::string_view cell);

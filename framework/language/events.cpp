@@ -22,6 +22,7 @@ std::vector<const EventSyntax*> Lowering::inherit_events() {
         continue;
       }
       std::vector<std::string> names;
+      names.reserve(places.size());
       for (const auto& place : places) names.push_back(place.first);
       mistakes_.add({fmt::format("there is no inherited event '{}' to drop", name),
                      syntax_.span(dropped), suggest(name, names)});

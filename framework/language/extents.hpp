@@ -11,6 +11,8 @@ class Lowering::Extents {
       : lowering_(lowering), limit_(limit), numbered_(rank), axes_(rank) {}
 
   void include(std::size_t axis, Operand index, NodeId where);
+  /// Refuses at their first pass loops that would give too much; `inner` are passes still to come.
+  void foresee(const Definition& definition, std::size_t inner) const;
   [[nodiscard]] const std::vector<Axis>& axes() const { return axes_; }
   [[nodiscard]] std::size_t size() const;
 

@@ -81,6 +81,7 @@ void Lowering::measure_matrix(const Clause& clause, Extents& extents) {
     Rows rows(*this, definition.loops.back());
     for_each_pass(std::span(definition.loops).first(definition.loops.size() - 1), [&] {
       const Rows::Passes passes = rows.begin_row();
+      extents.foresee(definition, passes.size());
       for (std::size_t axis = 0; axis < 2 && !passes.empty(); ++axis) {
         const Rows::Row row = rows.over(syntax_.children(definition.target)[axis], passes);
         const auto [least, most] = std::ranges::minmax(row.numbers);

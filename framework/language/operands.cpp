@@ -68,7 +68,7 @@ std::optional<Expr> Lowering::fix_step(Expr node) {
     Parameter& parameter = model_.parameters[graph.index(node)];
     parameter.structural = true;
     if (const auto set = settings_.find(parameter.name); set != settings_.end()) {
-      if (!(set->second >= parameter.range.low && set->second <= parameter.range.high)) {
+      if (set->second < parameter.range.low || set->second > parameter.range.high) {
         throw Refusal(fmt::format("{} = {} is outside its range {}..{}", parameter.name,
                                   set->second, parameter.range.low, parameter.range.high),
                       parameter.span);

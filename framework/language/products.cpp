@@ -6,12 +6,6 @@
 #include "language/rows.hpp"
 
 namespace lotka::language {
-namespace {
-
-constexpr std::size_t most_monomials = 16;
-// Where no large matrix is named, a sum is written out up to this many terms in all, so that the
-// parameters of its coefficients stay open to fits and derivatives.
-constexpr std::size_t most_written_terms = 128 * 128;
 
 struct Factor {
   enum class Kind { outer, inner, coefficient };
@@ -26,6 +20,13 @@ struct Monomial {
   std::vector<Operand> rows{};  ///< its sum for each i, without the outer factors
 };
 using Polynomial = std::vector<Monomial>;
+
+namespace {
+
+constexpr std::size_t most_monomials = 16;
+// Where no large matrix is named, a sum is written out up to this many terms in all, so that the
+// parameters of its coefficients stay open to fits and derivatives.
+constexpr std::size_t most_written_terms = 128 * 128;
 
 void compress_if_sparse(Matrix& matrix) {
   const auto zeros = static_cast<std::size_t>(std::ranges::count(matrix.values, 0.0));
@@ -149,8 +150,10 @@ class Lowering::Products {
       std::optional<Polynomial> part;
       if (syntax_[child].joined != Op::divide) {
         part = multiply_out(child);
-      } else if (std::optional<Factor> divisor = as_factor(child);
-                 divisor || (divisor = as_coefficient(child))) {
+      } else {
+        std::optional<Factor> divisor = as_factor(child);
+        if (!divisor) divisor = as_coefficient(child);
+        if (!divisor) return std::nullopt;
         divisor->divides = true;
         part = Polynomial{{{*divisor}}};
       }

@@ -14,21 +14,54 @@
 namespace lotka::language {
 namespace {
 
-using enum Sign;
-
 // Longer spellings come before those that they start with.
-// clang-format off
-constexpr auto spellings = std::to_array<std::pair<std::string_view, Sign>>({
-    {"**", power}, {"<=", less_equal}, {">=", greater_equal}, {"==", equal}, {"!=", not_equal},
-    {"+=", add_assign}, {"-=", subtract_assign}, {"..", dots},
-    {"=", assign}, {"*", times}, {"(", open}, {")", close}, {"+", plus}, {"-", minus},
-    {"/", divide}, {"^", power}, {",", comma}, {"[", open_square}, {"]", close_square},
-    {"'", prime}, {"<", less}, {">", greater}, {":", colon}, {";", semicolon},
-    {"−=", subtract_assign}, {"−", minus}, {"–", minus}, {"‐", minus}, {"‑", minus},
-    {"×", times}, {"·", times}, {"⋅", times}, {"∙", times}, {"∗", times}, {"÷", divide},
-    {"∕", divide}, {"’", prime}, {"′", prime}, {"‘", prime}, {"´", prime}, {"ʹ", prime},
-    {"ʼ", prime}, {"≤", less_equal}, {"≥", greater_equal}, {"≠", not_equal}, {"∞", name}});
-// clang-format on
+constexpr auto spellings =
+    std::to_array<std::pair<std::string_view, Sign>>({{"**", Sign::power},
+                                                      {"<=", Sign::less_equal},
+                                                      {">=", Sign::greater_equal},
+                                                      {"==", Sign::equal},
+                                                      {"!=", Sign::not_equal},
+                                                      {"+=", Sign::add_assign},
+                                                      {"-=", Sign::subtract_assign},
+                                                      {"..", Sign::dots},
+                                                      {"=", Sign::assign},
+                                                      {"*", Sign::times},
+                                                      {"(", Sign::open},
+                                                      {")", Sign::close},
+                                                      {"+", Sign::plus},
+                                                      {"-", Sign::minus},
+                                                      {"/", Sign::divide},
+                                                      {"^", Sign::power},
+                                                      {",", Sign::comma},
+                                                      {"[", Sign::open_square},
+                                                      {"]", Sign::close_square},
+                                                      {"'", Sign::prime},
+                                                      {"<", Sign::less},
+                                                      {">", Sign::greater},
+                                                      {":", Sign::colon},
+                                                      {";", Sign::semicolon},
+                                                      {"−=", Sign::subtract_assign},
+                                                      {"−", Sign::minus},
+                                                      {"–", Sign::minus},
+                                                      {"‐", Sign::minus},
+                                                      {"‑", Sign::minus},
+                                                      {"×", Sign::times},
+                                                      {"·", Sign::times},
+                                                      {"⋅", Sign::times},
+                                                      {"∙", Sign::times},
+                                                      {"∗", Sign::times},
+                                                      {"÷", Sign::divide},
+                                                      {"∕", Sign::divide},
+                                                      {"’", Sign::prime},
+                                                      {"′", Sign::prime},
+                                                      {"‘", Sign::prime},
+                                                      {"´", Sign::prime},
+                                                      {"ʹ", Sign::prime},
+                                                      {"ʼ", Sign::prime},
+                                                      {"≤", Sign::less_equal},
+                                                      {"≥", Sign::greater_equal},
+                                                      {"≠", Sign::not_equal},
+                                                      {"∞", Sign::name}});
 
 std::size_t prefix_length(std::string_view text, std::initializer_list<std::string_view> choices) {
   for (const std::string_view choice : choices) {
@@ -53,10 +86,10 @@ std::size_t number_length(std::string_view text) {
 }
 
 Sign sign_of_word(std::string_view word) {
-  if (word == "and") return word_and;
-  if (word == "or") return word_or;
-  if (word == "not") return word_not;
-  return word == "for" ? word_for : name;
+  if (word == "and") return Sign::word_and;
+  if (word == "or") return Sign::word_or;
+  if (word == "not") return Sign::word_not;
+  return word == "for" ? Sign::word_for : Sign::name;
 }
 
 }  // namespace
@@ -73,7 +106,7 @@ Token Scanner::read_token() {
   if (const std::size_t length = name_length(rest)) {
     return take(sign_of_word(rest.substr(0, length)), length);
   }
-  if (const std::size_t length = number_length(rest)) return take(number, length);
+  if (const std::size_t length = number_length(rest)) return take(Sign::number, length);
   for (const auto& [spelling, sign] : spellings) {
     if (rest.front() == spelling.front() && rest.starts_with(spelling)) {
       return take(sign, spelling.size());
@@ -82,13 +115,13 @@ Token Scanner::read_token() {
   if (const std::size_t opening = prefix_length(rest, {"\"", "“", "„", "”"})) {
     for (std::size_t at = opening; at < rest.size() && rest[at] != '\n'; ++at) {
       if (const std::size_t closing = prefix_length(rest.substr(at), {"\"", "”", "“"})) {
-        Token token = take(text, at + closing);
+        Token token = take(Sign::text, at + closing);
         token.text = rest.substr(opening, at - opening);
         return token;
       }
     }
   }
-  return take(stray, std::max<std::size_t>(first_code_point(rest).length, 1));
+  return take(Sign::stray, std::max<std::size_t>(first_code_point(rest).length, 1));
 }
 
 std::string_view Scanner::read_comment() {
@@ -118,13 +151,13 @@ void Scanner::give_back_last_line(Statement& statement) {
 
 void Scanner::match_brackets(Statement& statement) {
   const Token& token = statement.tokens.back();
-  if (token.sign == open || token.sign == open_square) {
+  if (token.sign == Sign::open || token.sign == Sign::open_square) {
     open_brackets_.push_back(token);
     if (open_brackets_.size() > limits::nesting) {
       blame(statement, token,
             fmt::format("brackets nest deeper than the limit of {}", limits::nesting));
     }
-  } else if (token.sign == close || token.sign == close_square) {
+  } else if (token.sign == Sign::close || token.sign == Sign::close_square) {
     if (open_brackets_.empty()) {
       blame(statement, token, fmt::format("this '{}' closes no bracket", token.text));
     } else {
@@ -151,14 +184,14 @@ bool Scanner::next(Statement& statement) {
     } else if (text_[at_] == '\n') {
       ++at_;
       if (tokens.empty()) continue;
-      if (open_brackets_.empty() && tokens.back().sign < plus) break;
+      if (open_brackets_.empty() && tokens.back().sign < Sign::plus) break;
       broken = true;
     } else if (const Token token = read_token();
-               token.sign == semicolon && open_brackets_.empty()) {
+               token.sign == Sign::semicolon && open_brackets_.empty()) {
       if (tokens.empty()) continue;
       while (const std::size_t gap = blank_length(text_.substr(at_))) at_ += gap;
       if (!text_.substr(at_).starts_with('#')) break;
-    } else if (token.sign == assign && !open_brackets_.empty() && broken) {
+    } else if (token.sign == Sign::assign && !open_brackets_.empty() && broken) {
       give_back_last_line(statement);
       break;
     } else {
@@ -171,7 +204,7 @@ bool Scanner::next(Statement& statement) {
     const Token& bracket = open_brackets_.back();
     blame(statement, bracket, fmt::format("this '{}' is never closed", bracket.text));
   }
-  tokens.push_back({end, tokens.back().end, tokens.back().end});
+  tokens.push_back({Sign::end, tokens.back().end, tokens.back().end});
   return true;
 }
 

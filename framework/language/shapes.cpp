@@ -36,6 +36,17 @@ void Lowering::Extents::include(std::size_t which, Operand index, NodeId where) 
   axis.size = static_cast<std::size_t>(size);
 }
 
+void Lowering::Extents::foresee(const Definition& definition, std::size_t inner) const {
+  const auto has_condition = [this](NodeId loop) {
+    return lowering_.syntax_[loop].child_count > 1;
+  };
+  if (std::ranges::any_of(definition.loops, has_condition)) return;
+  double passes = inner;
+  for (const Local& index : std::span(lowering_.locals_).subspan(lowering_.first_local_))
+    passes *= index.domain->size;
+  if (passes > limit_) lowering_.exceed(definition.target, "this array has more elements", limit_);
+}
+
 std::size_t Lowering::Extents::size() const {
   std::size_t total = 1;
   for (const Axis& axis : axes_) total *= axis.size;
@@ -61,6 +72,7 @@ void Lowering::find_shape(Symbol& symbol) {
     const NodeId target = clause.definition->target;
     for_each_entry(clause, [&](std::span<const Operand> given, const Recipe& recipe) {
       if (!extents) extents.emplace(*this, given.size(), limits::elements);
+      if (recipes.empty()) extents->foresee(*clause.definition, 1);
       if (given.size() != extents->axes().size()) {
         fail(target,
              fmt::format("'{}' has {} indices here, but {} before", syntax_.spelling(symbol.name),

@@ -42,6 +42,7 @@ struct Spelling::Array {
 Spelling::Spelling(const Model& model, std::unordered_set<std::string> builtins)
     : taken_(std::move(builtins)) {
   std::vector<const std::string*> names;
+  names.reserve(model.states.size() + model.parameters.size() + model.quantities.size());
   for (const State& state : model.states) names.push_back(&state.name);
   for (const Parameter& parameter : model.parameters) names.push_back(&parameter.name);
   for (const Quantity& quantity : model.quantities) names.push_back(&quantity.name);

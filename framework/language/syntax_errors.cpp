@@ -10,8 +10,6 @@
 namespace lotka::language {
 namespace {
 
-using enum Sign;
-
 std::string hint_for_stray(std::string_view stray_text) {
   if (stray_text == "\"" || stray_text == "“") return "the closing quote is missing";
   if (stray_text == "&") return "write 'and'";
@@ -29,20 +27,22 @@ std::string hint_for_stray(std::string_view stray_text) {
 }
 
 bool ends_value(Sign sign) {
-  return sign == number || sign == name || sign == close || sign == close_square;
+  return sign == Sign::number || sign == Sign::name || sign == Sign::close ||
+         sign == Sign::close_square;
 }
 
 std::string hint_for_first(const Token* found) {
-  if (found->sign == divide && found[1].sign == divide) return "a comment starts with '#'";
-  if (found->sign >= plus && found->sign <= word_or) {
+  if (found->sign == Sign::divide && found[1].sign == Sign::divide)
+    return "a comment starts with '#'";
+  if (found->sign >= Sign::plus && found->sign <= Sign::word_or) {
     return "to continue a line, put the operator at the end of the line before";
   }
   return {};
 }
 
 std::string hint_for_assign(const Token* first, const Token* found) {
-  const char* begin = first->text.data();
-  const bool line_went_on = std::find(begin, found->text.data(), '\n') != found->text.data();
+  const std::string_view so_far(first->text.begin(), found->text.begin());
+  const bool line_went_on = so_far.find('\n') != std::string_view::npos;
   if (line_went_on) return "the line before ends in an operator or a comma, so it goes on here";
   if (first->text == "run") return R"(put such a value in quotes: set = "a=1,b=2")";
   if (first->text == "at" && found[-1].text == "t") return "write the time alone: at 3";
@@ -51,27 +51,28 @@ std::string hint_for_assign(const Token* first, const Token* found) {
 
 std::string hint_for(const Statement& statement, const Token* found, std::string_view expected) {
   const Token* first = statement.tokens.data();
-  if (found->sign == stray) return hint_for_stray(found->text);
+  if (found->sign == Sign::stray) return hint_for_stray(found->text);
   if (found == first) return hint_for_first(found);
   const Token& before = found[-1];
-  if (found->sign == comma && before.sign == number && found[1].sign == number &&
+  if (found->sign == Sign::comma && before.sign == Sign::number && found[1].sign == Sign::number &&
       before.end + 1 == found[1].begin) {
     return decimal_comma_hint(fmt::format("{},{}", before.text, found[1].text));
   }
-  if (found->sign == prime && before.sign == prime) {
+  if (found->sign == Sign::prime && before.sign == Sign::prime) {
     return "write a second-order equation as two: x' = v; v' = …";
   }
-  if (found->sign == prime) {
-    return before.sign == name || before.sign == close_square
+  if (found->sign == Sign::prime) {
+    return before.sign == Sign::name || before.sign == Sign::close_square
                ? "a rate stands only left of '='; give its right side a name, and use that"
                : "text goes in double quotes";
   }
-  if (found->sign == divide && before.sign == divide) return "a comment starts with '#'";
-  if (found->sign == assign) return hint_for_assign(first, found);
-  if (found->sign == comma && found[1].sign == name && found[2].sign == assign)
+  if (found->sign == Sign::divide && before.sign == Sign::divide)
+    return "a comment starts with '#'";
+  if (found->sign == Sign::assign) return hint_for_assign(first, found);
+  if (found->sign == Sign::comma && found[1].sign == Sign::name && found[2].sign == Sign::assign)
     return "split statements with ';'";
-  if (found->sign == colon && ends_value(before.sign)) return "a range is written 1..n";
-  if (expected == "'='" && found == first + 1 && found->sign == name) {
+  if (found->sign == Sign::colon && ends_value(before.sign)) return "a range is written 1..n";
+  if (expected == "'='" && found == first + 1 && found->sign == Sign::name) {
     return first->text == "output" ? "define the quantity on a line of its own, then list its name"
                                    : "a name has no spaces, and nothing needs declaring";
   }
@@ -79,9 +80,11 @@ std::string hint_for(const Statement& statement, const Token* found, std::string
   if (first->text == "run" && expected.starts_with("','")) return "options are split by commas";
   if (before.text == "if") return "write if(condition, a, b)";
   if (found->text == "then") return "write when condition: action";
-  if (found->sign == number && before.sign == number) return "a number has one point and no spaces";
-  if (found->sign != name && found->sign != open && found->sign != number) return {};
-  if (before.sign == name && is_builtin_function(before.text))
+  if (found->sign == Sign::number && before.sign == Sign::number)
+    return "a number has one point and no spaces";
+  if (found->sign != Sign::name && found->sign != Sign::open && found->sign != Sign::number)
+    return {};
+  if (before.sign == Sign::name && is_builtin_function(before.text))
     return fmt::format("write {}({})", before.text, found->text);
   return fmt::format("to multiply, write {}*{}", before.text, found->text);
 }
@@ -91,9 +94,9 @@ std::string hint_for(const Statement& statement, const Token* found, std::string
 Diagnostic unexpected(const std::shared_ptr<const Source>& source, const Statement& statement,
                       const Token* found, std::string_view expected) {
   std::string message;
-  if (found->sign == end) {
+  if (found->sign == Sign::end) {
     message = fmt::format("expected {} after '{}'", expected, found[-1].text);
-  } else if (found->sign == stray) {
+  } else if (found->sign == Sign::stray) {
     message = fmt::format("unexpected character '{}'", found->text);
   } else if (found == statement.tokens.data() && is_reserved(found->text)) {
     message = fmt::format("'{}' is a reserved word", found->text);

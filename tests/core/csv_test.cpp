@@ -33,8 +33,7 @@ TEST(Csv, EveryWayOfSavingGivesTheSameTable) {
         "year,hare\n1900,\"1234,5\"\n1901,\n1902,\"-0,25\"\n",
         "sep=;\nyear;hare\n1900;1234.5\n1901;\n1902;-0.25\n",
         "Pelts\nyear,hare\n1900,1234.5\n1901,\n1902,-0.25\n",
-        "Pelts, in thousands\n\nyear,hare\n\n1900,1234.5\n\n1901,\n,\n1902,-0.25\n\nSource: a "
-        "ledger\n",
+        "Pelts, in thousands\n\nyear,hare\n\n1900,1234.5\n\n1901,\n,\n1902,-0.25\n\nBy: me\n",
         "Pelts, Canada, 1900 on\nyear,hare\n1900,1234.5\n1901,\n1902,-0.25\n",
         "Pelts, in thousands;;\n;;\nyear;hare;\n1900;1234,5;\n1901;;\n1902;-0,25;\n;;\n",
         "Pelts\nExported,2024-01-31\n\nyear,hare\n1900,1234.5\n1901,\n1902,-0.25\n",

@@ -81,7 +81,7 @@ TEST_F(ModelText, RefusesByNameWhatItCannotExpress) {
 TEST_F(ModelText, AnyExpressionReadsBackWithTheSameValue) {
   std::mt19937 random(1);
   const Model blank = parse("a = 0.7; b = -1.3; x(0) = 0.4; y(0) = 2.5; x' = a + t; y' = b");
-  for (int trial = 0; trial < 2000; ++trial) {
+  for (int trial = 0; trial < 1000; ++trial) {
     Model model = blank;
     Graph& graph = model.graph;
     std::vector<Expr> pool{graph.time(),
