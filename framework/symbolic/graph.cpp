@@ -83,7 +83,8 @@ std::uint32_t& Graph::bucket_of(const Node& node) {
   std::uint64_t hash = (node.payload ^ (node.payload >> 32U)) + static_cast<unsigned>(node.op);
   for (const Expr operand : node.operands) hash = hash * golden + operand.id;
   const std::size_t mask = buckets_.size() - 1;
-  std::size_t at = (hash * golden) >> 32U & mask;
+  hash *= golden;
+  std::size_t at = ((hash ^ (hash >> 29U)) * golden) >> 32U & mask;
   while (buckets_[at] != empty_bucket && nodes_[buckets_[at]] != node) at = (at + 1) & mask;
   return buckets_[at];
 }
