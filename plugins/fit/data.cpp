@@ -5,6 +5,7 @@
 #include <cmath>
 #include <filesystem>
 #include <limits>
+#include <tuple>
 
 #include "columns.hpp"
 #include "study.hpp"
@@ -105,7 +106,9 @@ void read_observations(Experiment& experiment, const Csv& csv, const ColumnMatch
   if (experiment.observations.empty()) {
     throw Error(experiment.file + " has no observations to compare with the model");
   }
-  std::ranges::stable_sort(experiment.observations, {}, &Observation::time);
+  std::ranges::sort(experiment.observations, {}, [](const Observation& datum) {
+    return std::tuple(datum.time, datum.variable, datum.span.begin);
+  });
 }
 
 }  // namespace

@@ -25,7 +25,7 @@ Table fitted_curves(const Study& study, const Experiment& experiment, const Fit&
 }
 
 std::string title_of(const Study& study, const Experiment& experiment) {
-  const std::string file = std::filesystem::path(experiment.file).filename().string();
+  std::string file = std::filesystem::path(experiment.file).filename().string();
   if (study.experiments.size() == 1) return file;
   return std::to_string(&experiment - study.experiments.data() + 1) + ": " + file;
 }

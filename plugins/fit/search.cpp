@@ -141,7 +141,7 @@ std::vector<Minimum> explore(Team& team, const SearchOptions& options) {
 // A cycle that turns once more between any two samples fits them just as well as the true one.
 // Of equal fits we therefore take the slowest, which is the one that takes the fewest steps.
 Minimum refine(Team& team, std::vector<Minimum> finalists) {
-  std::ranges::stable_sort(finalists, {}, &Minimum::steps);
+  std::ranges::sort(finalists, {}, &Minimum::steps);
   const Minimum lowest = *std::ranges::min_element(finalists, {}, &Minimum::ss);
   finalists.resize(std::min(finalists.size(), most_finalists - 1));
   if (std::ranges::count(finalists, lowest.ss, &Minimum::ss) == 0) finalists.push_back(lowest);
@@ -172,7 +172,7 @@ Search search(Team& rough, Team& fine, const SearchOptions& options) {
   if (agreed == 0) {
     throw Failure("the model fails from every start; at the given values, " + ends.front().trouble);
   }
-  std::ranges::stable_sort(ends, {}, &Minimum::ss);
+  std::ranges::sort(ends, {}, &Minimum::ss);
   const auto rest = ends.begin() + static_cast<std::ptrdiff_t>(agreed);
   Minimum best = refine(fine, {ends.begin(), rest});
   const std::size_t starts = ends.size();

@@ -64,7 +64,7 @@ bool mentions(std::string_view text, std::string_view name) {
 
 // The first choice is the default. Anything but a single name is the user's own expression.
 std::string piece(const Options& options, std::string_view role, const Choices& choices) {
-  const std::string given = options.text(role).value_or(choices.front().first);
+  std::string given = options.text(role).value_or(choices.front().first);
   if (!std::ranges::all_of(given, in_name) || parse_number(given)) return given;
   std::string names;
   for (const auto& [name, expression] : choices) {
