@@ -7,8 +7,6 @@
 namespace lotka {
 namespace {
 
-using Kind = OptionSpec::Kind;
-
 const std::string& only_text(std::span<const Value> arguments, std::string_view usage) {
   if (arguments.size() != 1 || arguments[0].kind() != Value::Kind::text) {
     throw Error(fmt::format("{}, not {}", usage,
@@ -60,7 +58,7 @@ std::vector<std::vector<double>> lower_triangle(const Value::List& given, std::s
     }
     std::vector<double> row;
     for (const Value& entry : item.list())
-      row.push_back(coerce({"a", Kind::number}, entry).number());
+      row.push_back(coerce({"a", OptionSpec::Kind::number}, entry).number());
     while (row.size() > rows.size() && row.back() == 0) row.pop_back();
     rows.push_back(std::move(row));
   }
@@ -79,10 +77,10 @@ void add_tableau(Registry& registry, const Value& description) {
   if (description.kind() != Value::Kind::object) {
     throw Error("'method' takes a table with name, order, a and b");
   }
-  const std::vector<OptionSpec> specs = {{"name", Kind::text},       {"summary", Kind::text},
-                                         {"order", Kind::count},     {"a", Kind::repeated},
-                                         {"b", Kind::numbers},       {"c", Kind::numbers},
-                                         {"embedded", Kind::numbers}};
+  using enum OptionSpec::Kind;
+  const std::vector<OptionSpec> specs = {{"name", text},       {"summary", text}, {"order", count},
+                                         {"a", repeated},      {"b", numbers},    {"c", numbers},
+                                         {"embedded", numbers}};
   const Options given(specs, description);
   for (const char* needed : {"name", "order", "a", "b"}) {
     if (!given.has(needed)) throw Error(fmt::format("a method needs '{}'", needed));

@@ -44,7 +44,7 @@ int describe_model(lua_State* state) {
   return 1;
 }
 
-constexpr std::array<luaL_Reg, 3> metamethods = {
+constexpr std::array<luaL_Reg, 3> model_metamethods = {
     {{"__index", guarded<index_model>}, {"__tostring", guarded<describe_model>}, {}}};
 
 }  // namespace
@@ -54,7 +54,7 @@ void push_model(lua_State* state, std::shared_ptr<const System> system) {
   const std::size_t bytes = bytes_per_node * system->model().graph.size();
   push_handle(state,
               std::make_shared<ModelObject>(ModelObject{session_of(state), std::move(system)}),
-              metamethods.data());
+              model_metamethods.data());
   account_for(state, bytes);
 }
 

@@ -39,7 +39,7 @@ Value stats_of(const Call& call, const RunSummary& run) {
   };
 }
 
-std::string in_words(const Value& stats) {
+std::string work_in_words(const Value& stats) {
   std::vector<std::vector<std::string>> lines;
   for (const auto& [name, value] : stats.object()) {
     lines.push_back({name, value.kind() == Value::Kind::text ? value.text()
@@ -61,8 +61,8 @@ Outcome outcome_of_run(const Call& call, const Model& model, const RunSummary& r
   outcome.summary.set("stats", stats_of(call, run));
   if (!run.status.ok()) outcome.failure = run.status.explain();
   if (call.options.flag("stats")) {
-    call.reporter.tell(
-        {.message = in_words(outcome.summary["stats"]), .severity = Diagnostic::Severity::note});
+    call.reporter.tell({.message = work_in_words(outcome.summary["stats"]),
+                        .severity = Diagnostic::Severity::note});
   }
   return outcome;
 }
