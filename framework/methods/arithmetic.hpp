@@ -7,11 +7,12 @@
 
 namespace lotka {
 
+using Complex = std::complex<double>;
+
 /// a*b + c.
 inline double multiply_add(double a, double b, double c) { return a * b + c; }
 
-inline std::complex<double> multiply_add(std::complex<double> a, std::complex<double> b,
-                                         std::complex<double> c) {
+inline Complex multiply_add(Complex a, Complex b, Complex c) {
   return {a.real() * b.real() - a.imag() * b.imag() + c.real(),
           a.real() * b.imag() + a.imag() * b.real() + c.imag()};
 }

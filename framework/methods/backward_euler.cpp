@@ -11,7 +11,7 @@
 namespace lotka {
 namespace {
 
-constexpr int most_iterations = 200;
+constexpr int most_newton_steps = 200;
 constexpr double converged = 1e-14;
 // A correction that no longer shrinks is rounding noise if it is this share of the largest state.
 constexpr double noise = 1e-10;
@@ -56,7 +56,7 @@ class BackwardEuler final : public Stepper {
     guess_ = current_;
     std::fill(correction_.begin(), correction_.end(), 0.0);
     double last = std::numeric_limits<double>::infinity();
-    for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
       if (!find_residual(end, h)) {
         retreat();
         continue;

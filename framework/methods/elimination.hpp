@@ -65,12 +65,13 @@ class Elimination {
       }
       b[row.state] = sum;
     }
-    for (auto row = rows_.rbegin(); row != rows_.rend(); ++row) {
-      Number sum = b[row->state] * factors[row->diagonal];
-      for (int k = row->end - 1; k > row->diagonal; --k) {
+    for (std::size_t rank = rows_.size(); rank-- > 0;) {
+      const Row& row = rows_[rank];
+      Number sum = b[row.state] * factors[row.diagonal];
+      for (int k = row.end - 1; k > row.diagonal; --k) {
         sum = multiply_add(factors[k], b[columns_[k]], sum);
       }
-      b[row->state] = sum;
+      b[row.state] = sum;
     }
   }
 

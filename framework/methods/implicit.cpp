@@ -133,26 +133,33 @@ double ImplicitStepper::growth(double step, double log_error) {
   return fast_exp2(std::clamp(log_ratio, log_most_shrinking, log_most_growth));
 }
 
-void ImplicitStepper::extrapolate(double offset, std::span<double> change) const {
+double ImplicitStepper::bulge(std::size_t i, double share) const {
   const std::size_t size = state_.size();
+  double sum = 0;
+  for (std::size_t at = bulge_terms_ * size; at > 0; at -= size)
+    sum = sum * share + current_[at + i];
+  return sum;
+}
+
+void ImplicitStepper::extrapolate(double offset, std::span<double> change) const {
   const double past_end = offset / last_step();
   const double share = 1 + past_end;
-  for (std::size_t i = 0; i < size; ++i) {
-    double bulge = 0;
-    for (std::size_t at = bulge_terms_ * size; at > 0; at -= size) {
-      bulge = bulge * share + current_[at + i];
-    }
-    change[i] = past_end * (current_[i] - previous_[i] - share * bulge);
+  for (std::size_t i = 0; i < change.size(); ++i) {
+    change[i] = past_end * (current_[i] - previous_[i] - share * bulge(i, share));
   }
 }
 
+// From the nearer end, so that a state which is tiny there keeps its digits.
 void ImplicitStepper::interpolate(double time, std::span<double> state) {
-  if (time == begin_ && time != time_) {
-    std::copy_n(previous_.begin(), state.size(), state.begin());
+  const double share = (time - begin_) / last_step();
+  if (share > 0.5) {
+    extrapolate(time - time_, state);
+    for (std::size_t i = 0; i < state.size(); ++i) state[i] += current_[i];
     return;
   }
-  extrapolate(time - time_, state);
-  for (std::size_t i = 0; i < state.size(); ++i) state[i] += current_[i];
+  for (std::size_t i = 0; i < state.size(); ++i) {
+    state[i] = previous_[i] + share * (current_[i] - previous_[i] + (1 - share) * bulge(i, share));
+  }
 }
 
 }  // namespace lotka

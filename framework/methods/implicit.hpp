@@ -104,6 +104,7 @@ class ImplicitStepper : public Stepper {
   void extrapolate(double offset, std::span<double> change) const;
 
  private:
+  [[nodiscard]] double bulge(std::size_t i, double share) const;
   [[nodiscard]] double growth(double step, double log_error);
 
   const Problem& problem_;

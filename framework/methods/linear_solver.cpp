@@ -11,8 +11,6 @@
 namespace lotka {
 namespace {
 
-using Complex = std::complex<double>;
-
 // Past this size a poor pivot counts as singular: a shorter step is cheaper than a dense matrix.
 constexpr std::size_t most_states_to_exchange = 1000;
 

@@ -8,12 +8,12 @@
 #include <limits>
 #include <utility>
 
+#include "methods/arithmetic.hpp"
 #include "methods/implicit.hpp"
 
 namespace lotka {
 namespace {
 
-using Complex = std::complex<double>;
 using Triple = std::array<double, 3>;
 
 constexpr double root6 = 2.449489742783178;

@@ -58,8 +58,9 @@ class TracedLinearization {
  private:
   Sparsity trace_jacobian(std::vector<Term>& slopes) {
     std::vector<JacobianEntry> entries = jacobian(graph_, rates_);
-    std::stable_sort(entries.begin(), entries.end(),
-                     [](const auto& a, const auto& b) { return a.column < b.column; });
+    std::sort(entries.begin(), entries.end(), [](const auto& a, const auto& b) {
+      return std::pair(a.column, a.row) < std::pair(b.column, b.row);
+    });
     Sparsity sparsity{std::vector<int>(rates_.size() + 1), {}};
     for (const JacobianEntry& entry : entries) {
       ++sparsity.column_starts[entry.column + 1];

@@ -58,6 +58,7 @@ Kernel compile_landing(const System& system, std::size_t order) {
   std::vector<Term> slopes;
   for (std::size_t i = 0; i < system.size(); ++i) {
     std::vector<Term> terms;
+    terms.reserve(order);
     for (std::size_t k = 0; k < order; ++k) {
       terms.emplace_back(graph, graph.argument(first_coefficient + i * order + k));
     }

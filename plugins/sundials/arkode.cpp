@@ -20,11 +20,11 @@ namespace lotka::sundials {
 namespace {
 
 // ARKODE's interpolants are less accurate than its steps, and must meet the tolerance too.
-constexpr double strictness = 30;
+constexpr double arkode_strictness = 50;
 
-int factor(double time, N_Vector state, N_Vector /*rates*/, SUNMatrix /*matrix*/,
-           SUNMatrix /*mass*/, int may_reuse, int* is_fresh, double gamma, void* bridge, N_Vector,
-           N_Vector, N_Vector) {
+int factor_for_arkode(double time, N_Vector state, N_Vector /*rates*/, SUNMatrix /*matrix*/,
+                      SUNMatrix /*mass*/, int may_reuse, int* is_fresh, double gamma, void* bridge,
+                      N_Vector, N_Vector, N_Vector) {
   *is_fresh = may_reuse == 0 ? 1 : 0;
   return static_cast<Bridge*>(bridge)->factor(time, state, may_reuse != 0, gamma);
 }
@@ -32,7 +32,7 @@ int factor(double time, N_Vector state, N_Vector /*rates*/, SUNMatrix /*matrix*/
 class Arkode final : public SundialsStepper {
  public:
   Arkode(const Problem& problem, bool implicit)
-      : SundialsStepper(problem, strictness),
+      : SundialsStepper(problem, arkode_strictness),
         explicit_rates_(implicit ? nullptr : Bridge::rates),
         implicit_rates_(implicit ? Bridge::rates : nullptr),
         memory_(own(ARKStepCreate(explicit_rates_, implicit_rates_, 0, vector(), context()),
@@ -60,7 +60,7 @@ class Arkode final : public SundialsStepper {
     linear_solver_ = bridge().make_linear_solver(context());
     matrix_ = Bridge::make_placeholder_matrix(context());
     ARK(SetLinearSolver)(memory, linear_solver_.get(), matrix_.get());
-    ARK(SetLinSysFn)(memory, factor);
+    ARK(SetLinSysFn)(memory, factor_for_arkode);
     // Through earlier states, since a stiff state's rate magnifies its error. Steps must then
     // grow gently.
     ARK(SetInterpolantType)(memory, ARK_INTERP_LAGRANGE);
@@ -74,7 +74,9 @@ class Arkode final : public SundialsStepper {
 
   void restart(double first_step) override {
     ARKStepReInit(memory_.get(), explicit_rates_, implicit_rates_, 0, vector());
-    ARK(SetInitStep)(memory_.get(), first_step);
+    // The implicit method's first interpolant is a line. With 0, ARKODE picks a step that suits
+    // one.
+    ARK(SetInitStep)(memory_.get(), implicit_rates_ != nullptr ? 0 : first_step);
   }
 
   bool advance(double stop, double& reached) override {

@@ -15,10 +15,11 @@ namespace {
 
 // They go on from the very solution whose error they estimate, where the one-step methods go on
 // from a better one. This brings their errors into line.
-constexpr double strictness = 10;
+constexpr double cvode_strictness = 10;
 
-int factor(double time, N_Vector state, N_Vector /*rates*/, SUNMatrix /*matrix*/, int may_reuse,
-           int* is_fresh, double gamma, void* bridge, N_Vector, N_Vector, N_Vector) {
+int factor_for_cvode(double time, N_Vector state, N_Vector /*rates*/, SUNMatrix /*matrix*/,
+                     int may_reuse, int* is_fresh, double gamma, void* bridge, N_Vector, N_Vector,
+                     N_Vector) {
   *is_fresh = may_reuse == 0 ? 1 : 0;
   return static_cast<Bridge*>(bridge)->factor(time, state, may_reuse != 0, gamma);
 }
@@ -26,7 +27,7 @@ int factor(double time, N_Vector state, N_Vector /*rates*/, SUNMatrix /*matrix*/
 class Cvode final : public SundialsStepper {
  public:
   Cvode(const Problem& problem, int family)
-      : SundialsStepper(problem, strictness),
+      : SundialsStepper(problem, cvode_strictness),
         memory_(own(CVodeCreate(family, context()), [](void* done) { CVodeFree(&done); })) {
     void* memory = memory_.get();
 #if SUNDIALS_VERSION_MAJOR < 7
@@ -42,7 +43,7 @@ class Cvode final : public SundialsStepper {
       linear_solver_ = bridge().make_linear_solver(context());
       matrix_ = Bridge::make_placeholder_matrix(context());
       CVodeSetLinearSolver(memory, linear_solver_.get(), matrix_.get());
-      CVodeSetLinSysFn(memory, factor);
+      CVodeSetLinSysFn(memory, factor_for_cvode);
     } else {
       iteration_ = own(SUNNonlinSol_FixedPoint(vector(), 0, context()), SUNNonlinSolFree);
       CVodeSetNonlinearSolver(memory, iteration_.get());

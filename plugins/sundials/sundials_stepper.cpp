@@ -9,6 +9,8 @@ namespace {
 
 // Steps too short to move the time may grow out of it, as after a restart; or else it is a stall.
 constexpr int most_steps_in_place = 2000;
+// Such steps that keep shrinking are closing in on a singularity, and would jump over it.
+constexpr double most_shrinking_in_place = 30;
 // The driver's first step suits a method of high order, but these start at order 1, or with a
 // linear interpolant.
 constexpr double first_step_share = 1e-3;
@@ -53,12 +55,15 @@ bool SundialsStepper::step(double limit) {
 
 bool SundialsStepper::advance_past(double limit, double& time) {
   const double stop = bridge_.elapsed_at(limit);
+  double longest = 0;
   for (int count = 0; count < most_steps_in_place && time == time_; ++count) {
     // A stop time also cuts the step after this one, when the limit has moved on. So it is set
     // only where this step needs it.
     const bool near = elapsed_ == 0 || stop - elapsed_ <= 1.01 * next_step();
     if (!advance(near ? stop : 1e300, elapsed_)) return false;
     time = bridge_.time_at(elapsed_);
+    longest = std::max(longest, next_step());
+    if (next_step() * most_shrinking_in_place < longest && time != limit) return false;
   }
   const std::span<const double> reached = elements(vector());
   return time != time_ && std::all_of(reached.begin(), reached.end(),

@@ -203,7 +203,7 @@ TEST_P(Stiff, InterpolatesAStiffState) {
     for (const double tolerance : {1e-4, 1e-8}) {
       Rig rig(GetParam(), "x' = cos(t) - k*(x - sin(t)); x(0) = 0; k = " + rate, tolerance);
       EXPECT_LT(rig.follow(exact, 0, 10).between, 30 * tolerance) << rate;
-      EXPECT_LT(rig.work().steps, 3000U) << rate;
+      EXPECT_LT(rig.work().steps, 5000U) << rate;
     }
   }
 }

@@ -11,8 +11,6 @@
 namespace lotka::test {
 namespace {
 
-using Complex = std::complex<double>;
-
 struct Sample {
   Sparsity sparsity{{0}, {}};
   std::vector<double> values;
