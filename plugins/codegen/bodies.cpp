@@ -36,13 +36,12 @@ Bodies::Bodies(Model& model, const Dialect& dialect) : model_(model), dialect_(d
       wanted.push_back({quantity.value, {quantity.name, quantity.label}});
   }
   // Names that can stay as they are go first, so that they never give way to another.
-  std::stable_partition(wanted.begin(), wanted.end(), [&](const auto& entry) {
-    const std::string& text = entry.second.text;
-    return ascii_identifier(text) == text &&
-           dialect_.reserved.find(' ' + text + ' ') == std::string_view::npos;
-  });
-  for (const auto& [node, name] : wanted) {
-    if (!names_.contains(node)) names_[node] = {fresh_name(name.text), name.label};
+  for (const bool renaming : {false, true}) {
+    for (const auto& [node, name] : wanted) {
+      const bool stays = ascii_identifier(name.text) == name.text && !is_reserved(name.text);
+      if (stays != renaming && !names_.contains(node))
+        names_[node] = {fresh_name(name.text), name.label};
+    }
   }
   for (const Event& event : model_.events) {
     for (const Event::Action& action : event.actions) {
@@ -52,11 +51,13 @@ Bodies::Bodies(Model& model, const Dialect& dialect) : model_(model), dialect_(d
   }
 }
 
+bool Bodies::is_reserved(const std::string& name) const {
+  return dialect_.reserved.find(' ' + name + ' ') != std::string_view::npos;
+}
+
 std::string Bodies::fresh_name(std::string_view wanted) {
   std::string name = ascii_identifier(wanted);
-  while (dialect_.reserved.find(' ' + name + ' ') != std::string_view::npos ||
-         !taken_.insert(name).second)
-    name += '_';
+  while (is_reserved(name) || !taken_.insert(name).second) name += '_';
   return name;
 }
 

@@ -50,6 +50,7 @@ class Bodies {
   void name_large_parts(std::span<const Expr> roots);
   void define(std::span<const Expr> roots, bool in_function, std::set<Expr>& done,
               std::vector<std::string>& statements);
+  [[nodiscard]] bool is_reserved(const std::string& name) const;
   bool changes(Expr parameter);
 
   Model& model_;

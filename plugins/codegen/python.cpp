@@ -10,7 +10,7 @@
 namespace lotka::codegen {
 namespace {
 
-constexpr std::string_view preamble = R"(#!/usr/bin/env python3
+constexpr std::string_view python_preamble = R"(#!/usr/bin/env python3
 # Written by lotka. It needs SciPy, and prints the solution as CSV.
 import csv
 import sys
@@ -26,7 +26,7 @@ def spaced(first, spacing, last):
 
 )";
 
-constexpr std::string_view adaptive_run = R"(
+constexpr std::string_view python_adaptive_run = R"(
 
 def simulate():
     solution = integrate.solve_ivp(rates, (FROM, TO), START, method="LSODA", t_eval=TIMES,
@@ -36,7 +36,7 @@ def simulate():
     return [report(t, y) for t, y in zip(solution.t, solution.y.T)]
 )";
 
-constexpr std::string_view fixed_run = R"(
+constexpr std::string_view python_fixed_run = R"(
 
 # One step of {}.
 def take_step(t, y, h):
@@ -56,7 +56,7 @@ def simulate():
     return rows
 )";
 
-constexpr std::string_view event_run =
+constexpr std::string_view python_event_run =
     R"(SLACK = 1e-12*(abs(FROM) + abs(TO))  # times this close together are one instant
 
 
@@ -123,22 +123,24 @@ def simulate():
     raise RuntimeError(f"events pile up at t = {t}")
 )";
 
-constexpr std::string_view ending = R"(
+constexpr std::string_view python_ending = R"(
 
 if __name__ == "__main__":
-    csv.writer(sys.stdout, lineterminator="\n").writerows(
-        [COLUMNS] + [[float(value) for value in row] for row in simulate()])
+    result = np.array(simulate(), dtype=float)
+    csv.writer(sys.stdout, lineterminator="\n").writerows([COLUMNS] + result.tolist())
+    if ((result != 0) & (abs(result) < 1e-280)).any():
+        print("warning: a value fell below 1e-280, where its accuracy is lost", file=sys.stderr)
 )";
 
-std::string run_with(std::string_view method) {
+std::string python_run_with(std::string_view method) {
   if (method == "euler")
-    return fmt::format(fixed_run, "Euler's method", "    return y + h*rates(t, y)");
+    return fmt::format(python_fixed_run, "Euler's method", "    return y + h*rates(t, y)");
   if (method == "heun") {
-    return fmt::format(fixed_run, "Heun's method", R"(    k1 = rates(t, y)
+    return fmt::format(python_fixed_run, "Heun's method", R"(    k1 = rates(t, y)
     k2 = rates(t + h, y + h*k1)
     return y + h*(k1 + k2)/2)");
   }
-  return fmt::format(fixed_run, "the classical Runge-Kutta method", R"(    k1 = rates(t, y)
+  return fmt::format(python_fixed_run, "the classical Runge-Kutta method", R"(    k1 = rates(t, y)
     k2 = rates(t + h/2, y + h*k1/2)
     k3 = rates(t + h/2, y + h*k2/2)
     k4 = rates(t + h, y + h*k3)
@@ -154,8 +156,8 @@ std::string function_name(Op op) {
   return fmt::format("np.{}", name_of(op));
 }
 
-std::optional<std::string> operation(const Graph& graph, Expr node,
-                                     std::span<const std::string> given) {
+std::optional<std::string> python_operation(const Graph& graph, Expr node,
+                                            std::span<const std::string> given) {
   const Op op = graph.op(node);
   if (op >= Op::less && op <= Op::logical_not) return std::nullopt;
 
@@ -181,16 +183,17 @@ std::optional<std::string> operation(const Graph& graph, Expr node,
   return fmt::format("({} {} {})", operands[0], op == Op::power ? "**" : name_of(op), operands[1]);
 }
 
-std::string unpack(std::span<const std::string> states) {
+std::string python_unpack(std::span<const std::string> states) {
   return states.size() == 1 ? states[0] + " = y[0]" : joined(states) + " = y";
 }
 
-constexpr Dialect python{
+constexpr Dialect python_dialect{
     .language = "the Python script",
     .reserved =
         " False None True and as assert async await break class continue def del elif else except "
         "finally for from global if import in is lambda nonlocal not or pass raise return try "
-        "while with yield RuntimeError abs bool dict enumerate float len max min range sum zip "
+        "while with yield RuntimeError abs bool dict enumerate float len max min print range sum "
+        "zip result "
         "csv sys np integrate special t y jac spaced rates jacobian report simulate take_step "
         "event_levels switches count_passed fire advance FROM TO START STEP RTOL ATOL MAX_STEP "
         "TIMES COLUMNS STOPS EVENTS SLACK ",
@@ -201,13 +204,13 @@ constexpr Dialect python{
     .pi = "np.pi",
     .yes = "True",
     .no = "False",
-    .operation = operation,
+    .operation = python_operation,
     .indent = "    ",
     .assignment = "{} = {}",
     .vector = "[{}]",
     .list = "[{}]",
     .function = "def {}(t, y):\n{}    return {}\n",
-    .unpack = unpack,
+    .unpack = python_unpack,
     .truth = "bool({})",
     .rates = "np.array({})",
     .zero_matrix = "np.zeros(({0}, {0}))",
@@ -221,15 +224,15 @@ constexpr Dialect python{
     .count_passed = "count_passed({}, t)",
     .join = "np.concatenate([{}])",
     .event = "dict(action={}, targets={}, at_start={}, persistent={}, early={}, stop={})",
-    .preamble = preamble,
-    .adaptive_run = adaptive_run,
-    .event_run = event_run,
-    .fixed_run = run_with,
-    .ending = ending,
+    .preamble = python_preamble,
+    .adaptive_run = python_adaptive_run,
+    .event_run = python_event_run,
+    .fixed_run = python_run_with,
+    .ending = python_ending,
 };
 
 }  // namespace
 
-std::string write_python(const Call& call) { return write_script(call, python); }
+std::string write_python(const Call& call) { return write_script(call, python_dialect); }
 
 }  // namespace lotka::codegen

@@ -10,7 +10,7 @@
 namespace lotka::codegen {
 namespace {
 
-constexpr std::string_view preamble = R"(#!/usr/bin/env Rscript
+constexpr std::string_view r_preamble = R"(#!/usr/bin/env Rscript
 # Written by lotka. It needs deSolve, and prints the solution as CSV.
 library(deSolve)
 
@@ -21,7 +21,7 @@ spaced <- function(first, spacing, last) {
 }
 )";
 
-constexpr std::string_view adaptive_run = R"(
+constexpr std::string_view r_adaptive_run = R"(
 
 simulate <- function() {
   times <- unique(c(FROM, TIMES, TO))
@@ -32,7 +32,7 @@ simulate <- function() {
 }
 )";
 
-constexpr std::string_view fixed_run = R"(
+constexpr std::string_view r_fixed_run = R"(
 
 take_steps <- function(y, times) {{
   if (length(times) == 1) return(rbind(y))
@@ -50,7 +50,7 @@ simulate <- function() {{
 }}
 )";
 
-constexpr std::string_view event_run =
+constexpr std::string_view r_event_run =
     R"(SLACK <- 1e-12*(abs(FROM) + abs(TO))  # times this close together are one instant
 
 count_passed <- function(times, t) sum(times >= FROM - SLACK & times <= t + SLACK)
@@ -119,22 +119,25 @@ simulate <- function() {
 }
 )";
 
-constexpr std::string_view ending = R"(
+constexpr std::string_view r_ending = R"(
 if (sys.nframe() == 0) {
   result <- do.call(rbind, simulate())
   cat(paste(ifelse(grepl("[,\"]", COLUMNS), paste0('"', gsub('"', '""', COLUMNS), '"'), COLUMNS),
             collapse = ","), "\n", sep = "")
   write.table(result, sep = ",", na = "nan", row.names = FALSE, col.names = FALSE)
+  if (any(result != 0 & abs(result) < 1e-280, na.rm = TRUE)) {
+    warning("a value fell below 1e-280, where its accuracy is lost")
+  }
 }
 )";
 
 // deSolve calls Heun's method rk2.
-std::string run_with(std::string_view method) {
-  return fmt::format(fixed_run, method == "heun" ? "rk2" : method);
+std::string r_run_with(std::string_view method) {
+  return fmt::format(r_fixed_run, method == "heun" ? "rk2" : method);
 }
 
-std::optional<std::string> operation(const Graph& graph, Expr node,
-                                     std::span<const std::string> operands) {
+std::optional<std::string> r_operation(const Graph& graph, Expr node,
+                                       std::span<const std::string> operands) {
   switch (graph.op(node)) {
     case Op::select:
       return called("ifelse", operands);
@@ -155,7 +158,7 @@ std::optional<std::string> operation(const Graph& graph, Expr node,
   }
 }
 
-std::string unpack(std::span<const std::string> states) {
+std::string r_unpack(std::span<const std::string> states) {
   std::vector<std::string> statements;
   for (const std::string& state : states)
     statements.push_back(fmt::format("{} <- y[[{}]]", state, statements.size() + 1));
@@ -163,7 +166,7 @@ std::string unpack(std::span<const std::string> states) {
 }
 
 // A call looks past variables for a function, so only the script's own functions are reserved.
-constexpr Dialect r{
+constexpr Dialect r_dialect{
     .language = "the R script",
     .reserved =
         " if else repeat while function for next break in TRUE FALSE NULL Inf NaN NA NA_integer_ "
@@ -177,13 +180,13 @@ constexpr Dialect r{
     .pi = "pi",
     .yes = "TRUE",
     .no = "FALSE",
-    .operation = operation,
+    .operation = r_operation,
     .indent = "  ",
     .assignment = "{} <- {}",
     .vector = "c({})",
     .list = "list({})",
     .function = "{} <- function(t, y, parms = NULL) {{\n{}  {}\n}}\n",
-    .unpack = unpack,
+    .unpack = r_unpack,
     .truth = "isTRUE(as.logical({}))",
     .rates = "list({})",
     .zero_matrix = "matrix(0, {0}, {0})",
@@ -196,15 +199,15 @@ constexpr Dialect r{
     .join = "c({})",
     .event =
         "list(action = {}, targets = {}, at_start = {}, persistent = {}, early = {}, stop = {})",
-    .preamble = preamble,
-    .adaptive_run = adaptive_run,
-    .event_run = event_run,
-    .fixed_run = run_with,
-    .ending = ending,
+    .preamble = r_preamble,
+    .adaptive_run = r_adaptive_run,
+    .event_run = r_event_run,
+    .fixed_run = r_run_with,
+    .ending = r_ending,
 };
 
 }  // namespace
 
-std::string write_r(const Call& call) { return write_script(call, r); }
+std::string write_r(const Call& call) { return write_script(call, r_dialect); }
 
 }  // namespace lotka::codegen

@@ -9,13 +9,14 @@
 #include "letters.hpp"
 #include "lotka/registry.hpp"
 #include "switches.hpp"
+#include "tolerances.hpp"
 #include "writers.hpp"
 
 namespace lotka::codegen {
 namespace {
 
 template <class... Arguments>
-std::string fill(std::string_view pattern, const Arguments&... arguments) {
+std::string filled(std::string_view pattern, const Arguments&... arguments) {
   return fmt::format(fmt::runtime(pattern), arguments...);
 }
 
@@ -72,11 +73,11 @@ class Script {
   /// On one line if they fit, else a line each.
   std::string items(std::string_view pattern, const std::vector<std::string>& texts,
                     int level) const {
-    if (const std::string line = joined(texts); line.size() <= 64) return fill(pattern, line);
+    if (const std::string line = joined(texts); line.size() <= 64) return filled(pattern, line);
     std::string margin = "\n";
     for (int i = 0; i < level; ++i) margin += dialect_.indent;
     const std::string inner = margin + std::string(dialect_.indent);
-    return fill(pattern, inner + joined(texts, ',' + inner) + margin);
+    return filled(pattern, inner + joined(texts, ',' + inner) + margin);
   }
 
   std::string function(std::string_view comment, const std::string& name, const Body& body,
@@ -85,7 +86,7 @@ class Script {
     for (const std::string& statement : body.statements)
       statements += fmt::format("{}{}\n", dialect_.indent, statement);
     return fmt::format("\n\n# {}\n{}", one_line(comment),
-                       fill(dialect_.function, name, statements, result));
+                       filled(dialect_.function, name, statements, result));
   }
 
   std::string vector_function(std::string_view comment, const std::string& name,
@@ -138,28 +139,10 @@ class Script {
     if (each_step)
       begin = run_.from + std::ceil((begin - run_.from) / *run_.step - 1e-9) * *run_.step;
     const std::string first = begin == run_.from ? "FROM" : bodies_.number(begin);
-    if (each_step) return fill(dialect_.row_times, first, "STEP");
+    if (each_step) return filled(dialect_.row_times, first, "STEP");
     if (output.every)
-      return fill(dialect_.row_times, first, bodies_.number(direction * *output.every));
-    return fill(dialect_.points, first, "TO", output.points.value_or(201));
-  }
-
-  // A population has no floor to its accuracy; other states have one far below their start values.
-  std::vector<double> absolute_tolerances() const {
-    std::vector<double> tolerances(bodies_.carried().size(), run_.atol.value_or(1e-14));
-    if (run_.atol) return tolerances;
-    const Inputs inputs = resolve(model_, {}, run_.from);
-    const std::vector<bool> populations =
-        find_populations(model_, {run_.from, inputs.start, inputs.parameters});
-    double scale = 0;
-    for (const double start : inputs.start) scale = std::max(scale, std::abs(start));
-    for (std::size_t i = 0; i < populations.size(); ++i) {
-      const double size = inputs.start[i] != 0 ? std::abs(inputs.start[i]) : scale != 0 ? scale : 1;
-      tolerances[i] =
-          populations[i] ? 1e-300
-                         : std::pow(10, std::clamp(std::round(std::log10(size)), -280.0, 0.0) - 14);
-    }
-    return tolerances;
+      return filled(dialect_.row_times, first, bodies_.number(direction * *output.every));
+    return filled(dialect_.points, first, "TO", output.points.value_or(201));
   }
 
   std::string run_settings(bool fixed) const {
@@ -169,9 +152,11 @@ class Script {
     } else {
       const std::optional<double> longest =
           run_.max_step ? run_.max_step : longest_step(model_, std::abs(run_.to - run_.from));
+      std::vector<double> tolerances = absolute_tolerances(call_, dialect_.language);
+      tolerances.resize(bodies_.carried().size(), 1);  // assigned parameters rest between events
       statements = {
           bodies_.statement("RTOL", bodies_.number(call_.options.has("rtol") ? run_.rtol : 1e-11)),
-          bodies_.statement("ATOL", bodies_.vector(absolute_tolerances()), "by state"),
+          bodies_.statement("ATOL", bodies_.vector(tolerances), "by state"),
           bodies_.statement("MAX_STEP", bodies_.number(longest.value_or(INFINITY)))};
     }
     statements.push_back(bodies_.statement("TIMES", output_times(fixed), "of the rows"));
@@ -183,7 +168,7 @@ class Script {
     rates.resize(bodies_.carried().size());
     const Body body = bodies_.body(rates);
     return function("The rate of change of each state.", "rates", body,
-                    fill(dialect_.rates, items(dialect_.vector, body.results, 1)));
+                    filled(dialect_.rates, items(dialect_.vector, body.results, 1)));
   }
 
   std::string jacobian_function() {
@@ -194,7 +179,7 @@ class Script {
       values.push_back(simplify(model_.graph, entry.value));
     Body body = bodies_.body(values);
     body.statements.push_back(
-        bodies_.statement("jac", fill(dialect_.zero_matrix, bodies_.carried().size())));
+        bodies_.statement("jac", filled(dialect_.zero_matrix, bodies_.carried().size())));
     for (std::size_t k = 0; k < entries.size(); ++k) {
       const std::string cell = fmt::format("jac[{}, {}]", entries[k].row + dialect_.first_index,
                                            entries[k].column + dialect_.first_index);
@@ -223,9 +208,9 @@ class Script {
   std::string schedule_of(const Event& event) {
     if (const auto* every = std::get_if<Event::Every>(&event.trigger)) {
       const std::string period = bodies_.at_start(every->period);
-      return fill(dialect_.progression,
-                  every->first ? bodies_.at_start(*every->first) : "FROM + " + grouped(period),
-                  period, "TO");
+      return filled(dialect_.progression,
+                    every->first ? bodies_.at_start(*every->first) : "FROM + " + grouped(period),
+                    period, "TO");
     }
     std::vector<std::string> times;
     for (const Expr time : std::get<Event::At>(event.trigger).times)
@@ -248,8 +233,8 @@ class Script {
     const auto* given = std::get_if<Event::When>(&event.trigger);
     const Event::When when = given ? *given : Event::When{};
     const auto flag = [&](bool value) { return value ? dialect_.yes : dialect_.no; };
-    return fill(dialect_.event, name, bodies_.vector(targets), flag(when.at_start),
-                flag(when.persistent), flag(when.values_at_trigger), flag(event.stop));
+    return filled(dialect_.event, name, bodies_.vector(targets), flag(when.at_start),
+                  flag(when.persistent), flag(when.values_at_trigger), flag(event.stop));
   }
 
   std::string events() {
@@ -263,21 +248,21 @@ class Script {
           add_action(event, bodies_.fresh_name(fmt::format("event{}", conditions.size())), text));
     }
     Body levels = bodies_.body(conditions);
-    std::vector<std::string> schedules{fill(dialect_.vector, "TO")};
+    std::vector<std::string> schedules{filled(dialect_.vector, "TO")};
     std::vector<std::string> statements;
     for (std::size_t i = 0; i < conditions.size(); ++i) {
       if (std::holds_alternative<Event::When>(model_.events[i].trigger)) {
-        levels.results[i] = fill(dialect_.truth, levels.results[i]);
+        levels.results[i] = filled(dialect_.truth, levels.results[i]);
         continue;
       }
       schedules.push_back(bodies_.fresh_name(fmt::format("event{}_times", i + 1)));
       statements.push_back(bodies_.statement(schedules.back(), schedule_of(model_.events[i])));
-      levels.results[i] = fill(dialect_.count_passed, schedules.back());
+      levels.results[i] = filled(dialect_.count_passed, schedules.back());
     }
     text += vector_function("An event fires when its level rises.", "event_levels", levels);
     text += vector_function("The solver starts afresh when one of these changes.", "switches",
                             bodies_.body(switches_));
-    statements.push_back(bodies_.statement("STOPS", fill(dialect_.join, joined(schedules))));
+    statements.push_back(bodies_.statement("STOPS", filled(dialect_.join, joined(schedules))));
     statements.push_back(bodies_.statement("EVENTS", items(dialect_.list, entries, 0)));
     return text + '\n' + section("Events", statements);
   }

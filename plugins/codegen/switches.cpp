@@ -73,7 +73,7 @@ std::vector<Expr> find_switches(Model& model, std::string_view language) {
     const Expr a = graph.operand(node, 0);
     const Expr b = graph.operand(node, 1);
     if ((dependences[a.id].glides || dependences[b.id].glides) &&
-        !(graph.op(a) == Op::time && b == Expr{})) {
+        (graph.op(a) != Op::time || b != Expr{})) {
       throw Error(fmt::format("{} cannot catch the instant at which {}", language,
                               print(graph, node, notation_of(model, graph, true))),
                   {}, "write the condition with >= or <=");

@@ -12,7 +12,7 @@
 namespace lotka::codegen {
 namespace {
 
-constexpr std::string_view preamble = R"(\documentclass{article}
+constexpr std::string_view tex_preamble = R"(\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amsmath}
@@ -47,6 +47,7 @@ std::string trigger_of(const Event& event, const TexMath& math) {
 
 std::string event_line(const Event& event, const TexMath& math) {
   std::vector<std::string> actions;
+  actions.reserve(event.actions.size() + 1);
   for (const Event::Action& action : event.actions) {
     actions.push_back(math.expression(action.target) + " \\leftarrow " +
                       math.expression(action.value));
@@ -92,16 +93,18 @@ std::string write_tex(const Call& call) {
         equation(fmt::format("{}({})", symbol, from), math.expression(state.start), state.label));
   }
   std::vector<std::string> parameters;
+  parameters.reserve(model.parameters.size());
   for (const Parameter& parameter : model.parameters) {
     parameters.push_back(
         equation(math.symbol(parameter.name), math.expression(parameter.value), parameter.label));
   }
   std::vector<std::string> events;
+  events.reserve(model.events.size());
   for (const Event& event : model.events) events.push_back(event_line(event, math));
 
   const std::string title =
       model.title.empty() ? "" : fmt::format("\n\\section*{{{}}}\n", tex_text(model.title));
-  return std::string(preamble) + title + display("Equations", rates) +
+  return std::string(tex_preamble) + title + display("Equations", rates) +
          display("Quantities", quantity_lines(model, math)) + display("Events", events) +
          display("Start values", starts) + display("Parameters", parameters) +
          "\n\\end{document}\n";

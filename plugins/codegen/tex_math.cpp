@@ -46,7 +46,7 @@ std::string number(double value) {
   if (std::isinf(value)) return "\\infty";
   if (value == std::numbers::pi) return "\\pi";
   if (value == 2 * std::numbers::pi) return "2\\pi";
-  const std::string text = format_number(value, 12);
+  std::string text = format_number(value, 12);
   const std::size_t e = text.find('e');
   if (e == nowhere) return text;
   const std::string mantissa = text.substr(0, e);
@@ -160,8 +160,13 @@ std::string TexMath::typeset(Expr node, std::span<const std::string> operands) c
     return loose ? bracketed(operands[which]) : operands[which];
   };
   const auto product = [&] {
+    const std::string left = part(0, Binding::product);
     const std::string right = part(1, Binding::product);
-    return part(0, Binding::product) + (std::isdigit(right[0]) ? " \\cdot " : "\\,") + right;
+    // Words and digits would run together without a dot.
+    const bool ends_in_word = left.ends_with('}') && left.rfind("\\textit{") == left.rfind('\\') &&
+                              left.rfind('\\') != nowhere;
+    const bool dotted = std::isdigit(right[0]) || right.starts_with("\\textit") || ends_in_word;
+    return left + (dotted ? " \\cdot " : "\\,") + right;
   };
   switch (op) {
     case Op::add:

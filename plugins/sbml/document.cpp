@@ -12,8 +12,6 @@
 namespace lotka::sbml {
 namespace {
 
-using Kind = Symbol::Kind;
-
 std::string one_line(std::string text) {
   std::replace_if(text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, ' ');
   return text;
@@ -60,7 +58,7 @@ class Gatherer {
     throw Error(fmt::format("{} are not supported", what), xml_.span_of(element));
   }
 
-  Symbol& declare(Kind kind, const std::string& id, const SBase& element) {
+  Symbol& declare(Symbol::Kind kind, const std::string& id, const SBase& element) {
     if (!document_.positions.emplace(id, document_.symbols.size()).second) {
       throw Error(fmt::format("'{}' is defined twice", id), xml_.span_of(element));
     }
@@ -77,10 +75,11 @@ class Gatherer {
 
   Symbol& target(const std::string& id, const SBase& use) {
     Symbol& symbol = find(id, use);
-    if (symbol.kind == Kind::reaction || symbol.rule) {
-      throw Error(fmt::format("'{}' cannot be assigned, since {} defines it", id,
-                              symbol.kind == Kind::reaction ? "a reaction" : "an assignment rule"),
-                  xml_.span_of(use));
+    if (symbol.kind == Symbol::Kind::reaction || symbol.rule) {
+      throw Error(
+          fmt::format("'{}' cannot be assigned, since {} defines it", id,
+                      symbol.kind == Symbol::Kind::reaction ? "a reaction" : "an assignment rule"),
+          xml_.span_of(use));
     }
     return symbol;
   }
@@ -92,17 +91,17 @@ class Gatherer {
   }
 
   void add(const Compartment& compartment) {
-    Symbol& symbol = declare(Kind::compartment, compartment.getId(), compartment);
+    Symbol& symbol = declare(Symbol::Kind::compartment, compartment.getId(), compartment);
     if (compartment.isSetSize()) symbol.value = compartment.getSize();
     symbol.pointlike = compartment.getSpatialDimensionsAsDouble() == 0;
   }
 
   void add(const Species& species) {
-    if (find(species.getCompartment(), species).kind != Kind::compartment) {
+    if (find(species.getCompartment(), species).kind != Symbol::Kind::compartment) {
       throw Error(fmt::format("'{}' is not a compartment", species.getCompartment()),
                   xml_.span_of(species));
     }
-    Symbol& symbol = declare(Kind::species, species.getId(), species);
+    Symbol& symbol = declare(Symbol::Kind::species, species.getId(), species);
     symbol.compartment = species.getCompartment();
     symbol.value_is_amount = species.isSetInitialAmount();
     if (species.isSetInitialAmount()) {
@@ -118,14 +117,14 @@ class Gatherer {
   }
 
   void add(const ::Parameter& parameter, const std::string& id) {
-    Symbol& symbol = declare(Kind::parameter, id, parameter);
+    Symbol& symbol = declare(Symbol::Kind::parameter, id, parameter);
     if (parameter.isSetValue()) symbol.value = parameter.getValue();
   }
 
   void add(const Reaction& reaction) {
     if (reaction.isSetFast() && reaction.getFast()) refuse("fast reactions", reaction);
     const Math law = math_of(reaction.getKineticLaw());
-    declare(Kind::reaction, reaction.getId(), reaction).rule = law;
+    declare(Symbol::Kind::reaction, reaction.getId(), reaction).rule = law;
     if (!law) {
       document_.warnings.push_back(
           {fmt::format("reaction '{}' has no kinetic law, so its rate is 0", reaction.getId()),
@@ -145,11 +144,11 @@ class Gatherer {
     part.math = math_of(reference.getStoichiometryMath());
     if (model_.getLevel() >= 3 && reference.isSetId()) {
       part.reference = reference.getId();
-      Symbol& symbol = declare(Kind::stoichiometry, part.reference, reference);
+      Symbol& symbol = declare(Symbol::Kind::stoichiometry, part.reference, reference);
       if (given) symbol.value = part.stoichiometry;
     }
     Symbol& species = find(reference.getSpecies(), reference);
-    if (species.kind != Kind::species) {
+    if (species.kind != Symbol::Kind::species) {
       throw Error(fmt::format("'{}' is not a species", species.id), xml_.span_of(reference));
     }
     if (!species.boundary && !species.constant) species.reactions.push_back(std::move(part));

@@ -28,13 +28,13 @@ enum class Form {
   fold,           ///< any number of operands, from the left
   chain,          ///< a relation between each operand and the next
 };
-struct Rule {
+struct Meaning {
   ASTNodeType_t type;
   Op op;
   Form form = Form::plain;
 };
 
-constexpr auto rules = std::to_array<Rule>({
+constexpr auto meanings = std::to_array<Meaning>({
     {AST_DIVIDE, Op::divide},
     {AST_POWER, Op::power},
     {AST_FUNCTION_POWER, Op::power},
@@ -132,20 +132,20 @@ std::optional<Expr> fold(Graph& graph, Op op, Operands operands) {
   return result;
 }
 
-std::optional<Expr> apply(Graph& graph, const Rule& rule, Operands operands) {
-  if (rule.form == Form::fold) return fold(graph, rule.op, operands);
-  if (rule.form == Form::chain) {
+std::optional<Expr> apply(Graph& graph, const Meaning& meaning, Operands operands) {
+  if (meaning.form == Form::fold) return fold(graph, meaning.op, operands);
+  if (meaning.form == Form::chain) {
     std::vector<Expr> links;
     for (std::size_t i = 1; i < operands.size(); ++i) {
-      links.push_back(graph.apply(rule.op, operands[i - 1], operands[i]));
+      links.push_back(graph.apply(meaning.op, operands[i - 1], operands[i]));
     }
     return fold(graph, Op::logical_and, links);
   }
-  if (operands.size() != arity_of(rule.op)) return std::nullopt;
+  if (operands.size() != arity_of(meaning.op)) return std::nullopt;
   const Term x(graph, operands[0]);
-  if (rule.form == Form::reciprocal) return 1 / call(rule.op, x);
-  if (rule.form == Form::of_reciprocal) return call(rule.op, 1 / x);
-  return graph.apply(rule.op, operands);
+  if (meaning.form == Form::reciprocal) return 1 / call(meaning.op, x);
+  if (meaning.form == Form::of_reciprocal) return call(meaning.op, 1 / x);
+  return graph.apply(meaning.op, operands);
 }
 
 // Values alternate with their conditions. Where none holds and no `otherwise` follows, it is NaN.
@@ -180,8 +180,8 @@ Term truncated(Term x) {
 }
 
 std::optional<Expr> apply(Graph& graph, ASTNodeType_t type, Operands operands) {
-  for (const Rule& rule : rules) {
-    if (rule.type == type) return apply(graph, rule, operands);
+  for (const Meaning& meaning : meanings) {
+    if (meaning.type == type) return apply(graph, meaning, operands);
   }
   if (type == AST_FUNCTION_PIECEWISE) return piecewise(graph, operands);
   if (operands.empty() || operands.size() > 2) return std::nullopt;
@@ -234,8 +234,8 @@ Expr MathReader::read(const ASTNode& node, const Context& context) {
   } else {
     std::vector<Expr> operands;
     for (const ASTNode* child : children_of(node)) operands.push_back(read(*child, context));
-    result = type == AST_FUNCTION ? read_call(name_in(node), operands, context)
-                                  : apply(graph_, type, operands);
+    result =
+        type == AST_FUNCTION ? read_call(node, operands, context) : apply(graph_, type, operands);
   }
   if (!result) {
     throw Error(fmt::format("MathML '{}' with {} operands is not supported", name_in(node),
@@ -252,18 +252,21 @@ Expr MathReader::read_symbol(const ASTNode& node, const Context& context) {
     return argument != context.arguments.end() ? argument->second
                                                : context.scope.value(name_in(node));
   }
-  if (node.getNumChildren() != 1 || node.getChild(0)->getType() != AST_NAME) {
-    throw Error("rateOf takes one symbol", context.span);
-  }
-  const std::string id = name_in(*node.getChild(0));
-  if (context.arguments.contains(id)) {
-    throw Error("rateOf cannot take a function's argument", context.span);
-  }
-  return context.scope.rate(id);
+  const auto id = node.getNumChildren() == 1 ? symbol_in(*node.getChild(0), context) : std::nullopt;
+  if (!id) throw Error("rateOf takes one symbol", context.span);
+  return context.scope.rate(*id);
 }
 
-Expr MathReader::read_call(const std::string& name, std::span<const Expr> arguments,
+std::optional<std::string> MathReader::symbol_in(const ASTNode& node, const Context& context) {
+  if (node.getType() != AST_NAME) return std::nullopt;
+  const std::string name = name_in(node);
+  if (context.symbols.contains(name)) return context.symbols.at(name);
+  return context.arguments.contains(name) ? std::nullopt : std::optional(name);
+}
+
+Expr MathReader::read_call(const ASTNode& node, std::span<const Expr> arguments,
                            const Context& context) {
+  const std::string name = name_in(node);
   const auto found = functions_.find(name);
   const ASTNode* lambda = found == functions_.end() ? nullptr : found->second.tree;
   if (!lambda || !lambda->isLambda() || lambda->getNumChildren() == lambda->getNumBvars()) {
@@ -277,10 +280,12 @@ Expr MathReader::read_call(const std::string& name, std::span<const Expr> argume
   if (std::find(context.callers.begin(), context.callers.end(), name) != context.callers.end()) {
     throw Error(fmt::format("the function '{}' calls itself", name), found->second.span);
   }
-  Context inner{found->second.span, context.scope, {}, context.callers};
+  Context inner{found->second.span, context.scope, {}, {}, context.callers};
   inner.callers.push_back(name);
   for (unsigned i = 0; i < arguments.size(); ++i) {
-    inner.arguments[name_in(*lambda->getChild(i))] = arguments[i];
+    const std::string argument = name_in(*lambda->getChild(i));
+    inner.arguments[argument] = arguments[i];
+    if (const auto id = symbol_in(*node.getChild(i), context)) inner.symbols[argument] = *id;
   }
   return read(*lambda->getChild(lambda->getNumChildren() - 1), inner);
 }

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <functional>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -32,12 +33,14 @@ class MathReader {
     const Span& span;
     const Scope& scope;
     std::map<std::string, Expr> arguments{};
+    std::map<std::string, std::string> symbols{};  ///< for arguments that are plain symbols
     std::vector<std::string> callers{};
   };
 
   Expr read(const ASTNode& node, const Context& context);
+  static std::optional<std::string> symbol_in(const ASTNode& node, const Context& context);
   Expr read_symbol(const ASTNode& node, const Context& context);
-  Expr read_call(const std::string& name, std::span<const Expr> arguments, const Context& context);
+  Expr read_call(const ASTNode& node, std::span<const Expr> arguments, const Context& context);
 
   Graph& graph_;
   const std::map<std::string, Math>& functions_;

@@ -16,7 +16,7 @@
 namespace lotka::sbml {
 namespace {
 
-constexpr std::size_t deepest_nesting = 900;
+constexpr std::size_t deepest_mathml = 900;
 constexpr std::size_t longest_text = 100'000'000;
 
 constexpr auto elements = std::to_array<std::pair<Op, std::string_view>>({
@@ -124,8 +124,8 @@ Expr lowered(Graph& graph, Expr node) {
     case Op::mod:
       return a - operand(1) * call(Op::floor, a / operand(1));
     case Op::series: {
-      const std::shared_ptr<const Series> data = graph.series_of(node);
-      return pieces(*data, 0, data->times.size() - 1, a);
+      const Series& data = *graph.series_of(node);
+      return pieces(data, 0, data.times.size() - 1, a);
     }
     default:
       throw Error(fmt::format("SBML has no function '{}'", name_of(op)));
@@ -217,7 +217,7 @@ void MathWriter::write_piecewise(Expr condition, Expr value, Expr otherwise) {
 }
 
 void MathWriter::line(std::string_view text) {
-  if (depth_ > deepest_nesting || text_.size() > longest_text) {
+  if (depth_ > deepest_mathml || text_.size() > longest_text) {
     throw Error("an expression is too large to write as MathML", {}, "give names to its parts");
   }
   text_.append(2 * depth_, ' ').append(text).push_back('\n');

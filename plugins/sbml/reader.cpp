@@ -19,8 +19,6 @@
 namespace lotka::sbml {
 namespace {
 
-using Kind = Symbol::Kind;
-
 class Builder {
  public:
   explicit Builder(Document document)
@@ -47,7 +45,7 @@ class Builder {
   enum class Aspect { value, start, stored_start, rate };
 
   static bool is_computed(const Symbol& symbol) {
-    return symbol.rule || symbol.kind == Kind::reaction;
+    return symbol.rule || symbol.kind == Symbol::Kind::reaction;
   }
 
   const Symbol& find(const std::string& id, const Span& use) const {
@@ -61,7 +59,7 @@ class Builder {
     return !home.pointlike || home.value || home.initial || home.varies();
   }
   bool is_concentration(const Symbol& symbol) const {
-    return symbol.kind == Kind::species && !symbol.substance_only && has_size(symbol);
+    return symbol.kind == Symbol::Kind::species && !symbol.substance_only && has_size(symbol);
   }
   bool is_stored_as_amount(const Symbol& symbol) const {
     return is_concentration(symbol) && home_of(symbol).varies() && !symbol.rule && !symbol.rate;
@@ -125,7 +123,7 @@ class Builder {
 
   Term value_of(const Symbol& symbol, Aspect moment) {
     if (symbol.rule) return read(symbol.rule, moment, &symbol);
-    if (symbol.kind == Kind::reaction) return {model_.graph, 0.0};
+    if (symbol.kind == Symbol::Kind::reaction) return {model_.graph, 0.0};
     if (moment == Aspect::start && is_stored_as_amount(symbol))
       return declared_start(symbol, false);
     const bool starts = moment == Aspect::start &&
@@ -142,7 +140,7 @@ class Builder {
     const Term given =
         symbol.initial ? read(symbol.initial, Aspect::start)
                        : Term(model_.graph, symbol.value ? *symbol.value : assumed_value(symbol));
-    if (symbol.kind != Kind::species || !has_size(symbol)) return given;
+    if (symbol.kind != Symbol::Kind::species || !has_size(symbol)) return given;
     const bool is_amount = symbol.initial ? !is_concentration(symbol) : symbol.value_is_amount;
     if (is_amount == as_amount) return given;
     const Term size = get(home_of(symbol), Aspect::start);
@@ -150,8 +148,9 @@ class Builder {
   }
 
   double assumed_value(const Symbol& symbol) {
-    const bool is_factor = symbol.kind == Kind::compartment || symbol.kind == Kind::stoichiometry;
-    const bool is_unknown = symbol.kind == Kind::parameter && !symbol.varies();
+    const bool is_factor =
+        symbol.kind == Symbol::Kind::compartment || symbol.kind == Symbol::Kind::stoichiometry;
+    const bool is_unknown = symbol.kind == Symbol::Kind::parameter && !symbol.varies();
     const double value = is_unknown ? std::numeric_limits<double>::quiet_NaN() : is_factor ? 1 : 0;
     if (!symbol.pointlike && warned_.insert(&symbol).second) {
       model_.warnings.push_back({fmt::format("'{}' has no value; {} is used", symbol.id, value),
@@ -221,9 +220,10 @@ class Builder {
     const Term value = get(symbol, Aspect::value);
     if (is_computed(symbol) || is_stored_as_amount(symbol)) {
       model_.quantities.push_back({symbol.id, value, symbol.label, symbol.span});
-      if (symbol.kind != Kind::reaction) model_.outputs.push_back(symbol.id);
+      if (symbol.kind != Symbol::Kind::reaction) model_.outputs.push_back(symbol.id);
     }
-    if (symbol.kind == Kind::species && !is_stored_as_amount(symbol)) add_twin(symbol, value);
+    if (symbol.kind == Symbol::Kind::species && !is_stored_as_amount(symbol))
+      add_twin(symbol, value);
     if (is_computed(symbol) || model_.graph.op(leaf_of(symbol)) != Op::state) return;
     const Expr rate = get(symbol, Aspect::rate);
     const Expr start = get(symbol, Aspect::stored_start);

@@ -108,6 +108,7 @@ class Writer {
 
   void name_everything() {
     std::vector<std::pair<std::string, Expr>> nodes;
+    nodes.reserve(model_.states.size() + model_.parameters.size() + model_.quantities.size());
     for (std::size_t i = 0; i < model_.states.size(); ++i)
       nodes.emplace_back(model_.states[i].name, graph_.state(i));
     for (std::size_t i = 0; i < model_.parameters.size(); ++i)

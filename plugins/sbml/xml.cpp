@@ -17,7 +17,8 @@ constexpr int deepest_nesting = 1000;
 
 std::size_t end_of_tag(std::string_view text, std::size_t at) {
   while ((at = text.find_first_of("\"'>", at + 1)) != nowhere && text[at] != '>') {
-    if ((at = text.find(text[at], at + 1)) == nowhere) break;
+    at = text.find(text[at], at + 1);
+    if (at == nowhere) break;
   }
   return at;
 }
@@ -37,7 +38,9 @@ void refuse_hazards(const std::shared_ptr<const Source>& source) {
       at = text.find("?>", at);
     } else if (rest.starts_with("<!")) {
       throw Error("SBML allows no DOCTYPE or entity declaration", span, "remove it");
-    } else if ((at = end_of_tag(text, at)) != nowhere && text[at - 1] != '/') {
+    } else {
+      at = end_of_tag(text, at);
+      if (at == nowhere || text[at - 1] == '/') continue;
       depth += rest.starts_with("</") ? -1 : 1;
       if (depth > deepest_nesting) {
         throw Error(fmt::format("elements are nested more than {} deep", deepest_nesting), span);

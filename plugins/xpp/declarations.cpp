@@ -12,8 +12,6 @@
 namespace lotka::xpp {
 namespace {
 
-constexpr auto nowhere = std::string_view::npos;
-
 /// XPP knows a keyword by its first letters.
 constexpr auto refused_keywords = std::to_array<std::pair<std::string_view, std::string_view>>({
     {"t", "tables"},

@@ -11,8 +11,6 @@
 namespace lotka::xpp {
 namespace {
 
-using Node = Expression::Node;
-
 constexpr int deepest_nesting = 500;
 
 enum class Level { sum, product, power, primary };
@@ -174,7 +172,7 @@ class Parser {
 };
 
 bool joins_words(std::string_view text) {
-  for (std::size_t at = 1; (at = text.find_first_of(" \t", at)) != std::string_view::npos; ++at) {
+  for (std::size_t at = 1; (at = text.find_first_of(" \t", at)) != nowhere; ++at) {
     const std::string_view after = trim(text.substr(at));
     if (is_name_character(text[at - 1]) && !after.empty() && is_name_character(after[0]))
       return true;
@@ -196,7 +194,7 @@ std::size_t number_length(std::string_view text) {
     return std::min(text.find_first_not_of("0123456789", at), text.size());
   };
   const auto has = [&](std::size_t at, std::string_view any) {
-    return at < text.size() && any.find(text[at]) != std::string_view::npos;
+    return at < text.size() && any.find(text[at]) != nowhere;
   };
   std::size_t end = after_digits(0);
   if (has(end, ".")) end = after_digits(end + 1);

@@ -26,6 +26,7 @@ struct Expression {
   std::vector<Node> nodes;  ///< the last is the whole
   Span span;
 };
+using Node = Expression::Node;
 
 /// Warns where XPP's reading is not the usual one. Throws Error for bad syntax.
 [[nodiscard]] Expression parse_expression(std::string_view text, const Span& span,

@@ -12,7 +12,6 @@
 namespace lotka::xpp {
 namespace {
 
-constexpr auto nowhere = std::string_view::npos;
 constexpr std::size_t most_lines = 200'000;
 constexpr std::size_t most_bytes = 20'000'000;
 

@@ -13,6 +13,8 @@
 
 namespace lotka::xpp {
 
+inline constexpr auto nowhere = std::string_view::npos;
+
 /// Warnings and notes; one of a kind for a line, however many statements it stands for.
 class Notices {
  public:

@@ -14,8 +14,6 @@
 namespace lotka::xpp {
 namespace {
 
-using Node = Expression::Node;
-
 constexpr std::size_t deepest_recursion = 2000;
 constexpr std::size_t most_work = 5'000'000;
 

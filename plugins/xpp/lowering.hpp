@@ -41,15 +41,15 @@ class Lowering {
     std::optional<Expr> value{};
   };
 
-  Expr lower(const Expression::Node& node, const Context& context);
-  Expr operand(const Expression::Node& node, std::size_t which, const Context& context);
+  Expr lower(const Node& node, const Context& context);
+  Expr operand(const Node& node, std::size_t which, const Context& context);
   Expr once(const Definition& definition, Memo& memo);
   Expr name(const std::string& text, const Context& context);
   Expr value_at(Place place, const Context& context);
-  Expr call(const Expression::Node& node, const Context& context);
+  Expr call(const Node& node, const Context& context);
   Expr call(const Definition& function, const std::vector<Expr>& arguments, const Context& context);
-  Expr sum(const Expression::Node& node, const Context& context);
-  Expr shift(const Expression::Node& node, const Context& context);
+  Expr sum(const Node& node, const Context& context);
+  Expr shift(const Node& node, const Context& context);
   long whole_number(Expr node, const char* role, const Span& span);
   [[noreturn]] void undefined(const std::string& text, const Span& span) const;
 

@@ -1,4 +1,5 @@
 """Runs the Python and R that lotka writes, and compiles its LaTeX."""
+import json
 import re
 import tempfile
 from pathlib import Path
@@ -34,6 +35,18 @@ FEATURES = {
 }
 
 
+JACOBIANS = (
+    ("/usr/bin/python3", "-Bc", "import model as m; print(*m.jacobian(m.FROM, m.np.array(m.START, float)).flat)"),
+    ("Rscript", "-e", "source('model.R'); cat(format(t(jacobian(FROM, START)), digits = 15))"),
+)
+
+
+def check_jacobians(source, folder):
+    expected = [value for row in json.loads(run(LOTKA, "rates", source, "--json"))["jacobian"] for value in row]
+    for command in JACOBIANS:
+        require_close([expected], [[float(word) for word in run(*command, cwd=folder).split()]], 1e-10)
+
+
 def check(case):
     model, options = case
     with tempfile.TemporaryDirectory() as name:
@@ -53,6 +66,8 @@ def check(case):
                 gaps.append(require_close(expected, got, 1e-5, relative=model == "rare prey"))
             except Mismatch as mismatch:
                 raise Mismatch(f"{script}: {mismatch}") from None
+        if model not in FEATURES:
+            check_jacobians(source, folder)
         run(LOTKA, "convert", source, "-o", "model.tex", cwd=folder)
         run("pdflatex", "-halt-on-error", "-draftmode", "model.tex", cwd=folder)
     return max(gaps)

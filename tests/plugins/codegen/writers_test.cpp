@@ -48,6 +48,7 @@ TEST(Scripts, RefuseWhatTheyCannotDo) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"x' = 1; x(0) = 0; when x == 2: x = 0", "instant at which x == 2"},
       {"x' = 1; x(0) = 0; at -1: x = 0\nrun to = -2", "events backwards"},
+      {"x' = x - x*y; y' = x*y - y; x(0) = 1000; y(0) = 1; run to = 1100", "'x' falls below"},
       {"z = t; output z", "no state"}};
   for (const auto& [model, cause] : cases) {
     const Finished refused = Folder().shell("lotka convert - -o a.py", model);

@@ -185,6 +185,15 @@ TEST(SbmlReader, GoesOnPastEventsThatPileUpAndThenEnd) {
   expect_last_row(run(content), {{"x", 0.5}, {"y", -0.5}});
 }
 
+TEST(SbmlReader, AFunctionMayTakeTheRateOfItsArgument) {
+  expect_last_row(
+      run(list("FunctionDefinitions", R"(<functionDefinition id="f">)" +
+                                          math("lambda(x, rateOf(x))") + "</functionDefinition>") +
+          list("Parameters", parameter("x", 0) + parameter("y", 0)) +
+          list("Rules", with_math("rateRule", "x", "f(y)") + with_math("rateRule", "y", "3"))),
+      {{"x", 3}, {"y", 3}});
+}
+
 TEST(SbmlReader, KnowsAllOfMathml) {
   const std::vector<std::pair<std::string, double>> cases = {
       {"rem(-7, 3)", -1},
