@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "cli/arguments.hpp"
 #include "host/call.hpp"
 #include "host/contents.hpp"
@@ -69,12 +67,13 @@ const Command& script_command() {
 
 std::vector<const Command*> listed_commands(const Registry& registry) {
   std::vector<const Command*> commands;
-  for (const auto& known : registry.contents().all<Command>()) {
-    if (known.usable()) commands.push_back(known.entry);
+  for (const bool takes_model : {true, false}) {
+    for (const auto& known : registry.contents().all<Command>()) {
+      if (known.usable() && known.entry->takes_model == takes_model)
+        commands.push_back(known.entry);
+    }
   }
   commands.push_back(&script_command());
-  std::stable_partition(commands.begin(), commands.end(),
-                        [](const Command* command) { return command->takes_model; });
   return commands;
 }
 

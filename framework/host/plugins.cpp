@@ -33,10 +33,9 @@ struct Found {
 std::vector<Found> find_plugins(const std::vector<std::string>& folders) {
   std::vector<Found> found;
   for (const std::string& folder : folders) {
-    const std::vector<std::string> files = names_in(folder);
-    for (auto file = files.rbegin(); file != files.rend(); ++file) {
-      if (!file->ends_with(".so") && !file->ends_with(".manifest")) continue;
-      std::string name = file->substr(0, file->rfind('.'));
+    for (const std::string& file : names_in(folder)) {
+      if (!file.ends_with(".so") && !file.ends_with(".manifest")) continue;
+      std::string name = file.substr(0, file.rfind('.'));
       const auto same_name = [&name](const Found& other) { return other.name == name; };
       if (std::none_of(found.begin(), found.end(), same_name)) {
         found.push_back({folder, std::move(name)});

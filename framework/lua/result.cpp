@@ -53,7 +53,7 @@ void push_list(lua_State* state, std::size_t size, PushItem push_item) {
   lua_createtable(state, static_cast<int>(size), 0);
   for (std::size_t i = 0; i < size; ++i) {
     push_item(i);
-    lua_rawseti(state, -2, static_cast<lua_Integer>(i + 1));
+    lua_rawseti(state, -2, static_cast<lua_Integer>(i) + 1);
   }
 }
 
