@@ -16,7 +16,7 @@ namespace {
 
 constexpr Colour grey{140, 140, 140};
 constexpr std::size_t most_legend_lines = 3;
-constexpr std::array shades{"·", "░", "▒", "▓", "█"};
+constexpr std::array shade_symbols{"·", "░", "▒", "▓", "█"};
 
 std::string repeated(std::string_view text, int times) {
   std::string result;
@@ -176,7 +176,8 @@ class TerminalPanel {
       const Position at{2.0 * (cell % columns_) + 0.5, 4.0 * row + 1.5};
       const double share = std::clamp(image.share_at(at), 0.0, 1.0);
       if (std::isnan(share)) continue;
-      screen.symbol(at, shades.at(std::lround(share * (shades.size() - 1))), heat_colour(share));
+      screen.symbol(at, shade_symbols.at(std::lround(share * (shade_symbols.size() - 1))),
+                    heat_colour(share));
     }
   }
 

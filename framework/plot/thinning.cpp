@@ -13,9 +13,9 @@ constexpr double coarsening = 1.5;
 constexpr double unseen_deviation = 0.06;
 
 // Which square cells of a box have been drawn in.
-class Ink {
+class Coverage {
  public:
-  Ink(const Box& box, double cell)
+  Coverage(const Box& box, double cell)
       : box_(box),
         cell_(cell),
         columns_(cells_in(box.width()) + 1),
@@ -104,13 +104,13 @@ Path straightened(const Path& path) {
 }
 
 // Leaves out the segments that only go over earlier ones, as an orbit does on its attractor.
-std::vector<Path> without_retracing(const std::vector<Path>& paths, Ink ink) {
+std::vector<Path> without_retracing(const std::vector<Path>& paths, Coverage coverage) {
   std::vector<Path> kept;
   for (const Path& path : paths) {
-    if (path.size() == 1 && ink.add(path[0])) kept.push_back(path);
+    if (path.size() == 1 && coverage.add(path[0])) kept.push_back(path);
     bool joined = false;
     for (std::size_t i = 1; i < path.size(); ++i) {
-      const bool fresh = ink.add(path[i - 1], path[i]);
+      const bool fresh = coverage.add(path[i - 1], path[i]);
       if (fresh && !joined) kept.push_back({path[i - 1]});
       if (fresh) kept.back().push_back(path[i]);
       joined = fresh;
@@ -140,7 +140,7 @@ std::vector<Path> thin(const std::vector<Path>& paths, const Box& box, std::size
   std::vector<Path> kept = plain;
   for (double cell = finest_cell; count(kept) > budget && cell < box.width(); cell *= coarsening) {
     kept = single_sweep ? std::vector<Path>{column_extremes(plain[0], cell)}
-                        : without_retracing(plain, Ink(box, cell));
+                        : without_retracing(plain, Coverage(box, cell));
   }
   return kept;
 }
@@ -152,8 +152,8 @@ Path visible_points(const Curve& curve, const Frame& frame, std::size_t budget) 
     if (frame.holds(position)) points.push_back(position);
   }
   for (double cell = finest_cell; points.size() > budget; cell *= coarsening) {
-    Ink ink(frame.box, cell);
-    std::erase_if(points, [&ink](Position position) { return !ink.add(position); });
+    Coverage coverage(frame.box, cell);
+    std::erase_if(points, [&coverage](Position position) { return !coverage.add(position); });
   }
   return points;
 }

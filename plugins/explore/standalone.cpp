@@ -11,7 +11,7 @@
 namespace lotka::explore {
 namespace {
 
-constexpr std::size_t most_states = 50;
+constexpr std::size_t most_printed_states = 50;
 constexpr std::size_t most_explicit_steps = 20'000;
 
 // The model with the threshold of extinction at `threshold`, where 0 is none.
@@ -35,8 +35,8 @@ Model with_optional_extinction(const Call& call, const Model& plain) {
 
 void require_supported(const Call& call, const Model& model) {
   if (model.states.empty()) throw Error("it has no state");
-  if (model.states.size() > most_states) {
-    throw Error(fmt::format("it has more than {} states", most_states));
+  if (model.states.size() > most_printed_states) {
+    throw Error(fmt::format("it has more than {} states", most_printed_states));
   }
   const Method& method = call.registry.method(call.run.solve.method);
   const std::string name = lower_case(method.name);

@@ -128,6 +128,7 @@ TEST_F(Plot, AddsDataInTheColourOfItsState) {
   EXPECT_THAT(points.y, testing::ElementsAre(0.5, testing::IsNan()));
   EXPECT_EQ(points.colour, labelled(panel, "v").colour);
   EXPECT_THROW(panels_of(oscillator, {{"data", data}, {"map", "v=sped"}}), Error);
+  EXPECT_THROW(panels_of(oscillator, {{"data", folder.write("e.csv", "x,t\n1,2\n")}}), Error);
 }
 
 TEST_F(Plot, ARunThatWouldMissTheDataTakesTheirSpan) {

@@ -12,8 +12,6 @@ namespace lotka {
 namespace plot {
 namespace {
 
-using Kind = OptionSpec::Kind;
-
 // Finding every equilibrium of more states would take far longer than the run.
 constexpr std::size_t most_states_for_equilibria = 12;
 

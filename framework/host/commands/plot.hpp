@@ -10,6 +10,8 @@
 
 namespace lotka::plot {
 
+using Kind = OptionSpec::Kind;
+
 /// What to draw of each run.
 struct View {
   std::vector<std::string> series{};  ///< against time

@@ -50,6 +50,10 @@ std::vector<Measured> read_measurements(const Call& call) {
   if (csv.header().size() < 2) {
     throw Error(fmt::format("{} needs a column of times and one of values", *path));
   }
+  if (csv.rows() == 0) throw Error(fmt::format("{} has no rows of data", *path));
+  if (const std::string& first = csv.header()[0]; model.find_state(first)) {
+    throw Error(fmt::format("the first column of {} must hold the times, not '{}'", *path, first));
+  }
   std::vector<Measured> columns = mapped_columns(model, csv, call.options);
   const auto match = [&](const std::string& name) {
     const std::size_t column = csv.find_column(name).value_or(0);

@@ -102,7 +102,7 @@ class Slice {
   std::array<std::size_t, 2> states_{};
 };
 
-Curve::Marker marker_for(std::string_view kind) {
+Curve::Marker equilibrium_marker(std::string_view kind) {
   if (kind.starts_with("saddle")) return Curve::Marker::half_circle;
   if (kind.starts_with("stable")) return Curve::Marker::filled_circle;
   if (kind.starts_with("unstable")) return Curve::Marker::open_circle;
@@ -127,7 +127,7 @@ std::vector<Curve> equilibrium_points(const Model& model, const View& view, cons
     }
     const std::vector<double> at = evaluate(graph, axes, {0, state, trace.inputs.parameters});
     const std::string& kind = equilibrium["kind"].text();
-    points.push_back(point_at(at[0], at[1], marker_for(kind), Curve::black));
+    points.push_back(point_at(at[0], at[1], equilibrium_marker(kind), Curve::black));
     points.back().label = kind;
   }
   return points;
@@ -184,7 +184,7 @@ void add_orbits(const View& view, std::span<const Trace> traces, Panel& panel) {
   }
 }
 
-void add_measurements(const Call& call, const View& view, Panel& panel) {
+void add_measured_points(const Call& call, const View& view, Panel& panel) {
   if (!call.options.has("data")) return;
   const std::vector<Measured> columns = read_measurements(call);
   const auto values_of = [&](const std::string& name) {
@@ -210,7 +210,7 @@ Panel phase_panel(const Call& call, const View& view, std::span<const Trace> tra
   panel.x.label = label_of(model, view.plane[0]);
   panel.y.label = label_of(model, view.plane[1]);
   add_orbits(view, traces, panel);
-  add_measurements(call, view, panel);
+  add_measured_points(call, view, panel);
   const std::vector<Curve> points = equilibrium_points(model, view, traces.front(), equilibria);
   const Scales scales = scales_around(panel, points);
   panel.x.limits = {scales.x.low, scales.x.high};

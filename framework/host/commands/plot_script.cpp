@@ -11,8 +11,6 @@
 namespace lotka::plot {
 namespace {
 
-using Kind = OptionSpec::Kind;
-
 constexpr std::size_t most_marked_points = 25;
 
 // The place of `word` among `choices`, which follow the order of an enumeration.
@@ -42,7 +40,7 @@ std::vector<double> numbers_in(const Value& list, const std::string& what) {
 }
 
 // Checks all members but `x` and `y`, which may hold what no option can.
-Options options_of(const Value& table, std::vector<OptionSpec> specs) {
+Options options_in_table(const Value& table, std::vector<OptionSpec> specs) {
   specs.insert(specs.end(), {{"line"}, {"marker"}, {"x"}, {"y"}});
   Value::Object rest = table.object();
   std::erase_if(rest,
@@ -67,7 +65,7 @@ void apply_style(const Options& options, Curve& curve) {
 Curve curve_of(const std::string& name, const Value& series, const Value& shared_x,
                const Options& shared) {
   const bool is_table = series.kind() == Value::Kind::object;
-  const Options own = is_table ? options_of(series, {{"label"}}) : Options();
+  const Options own = is_table ? options_in_table(series, {{"label"}}) : Options();
   Curve curve{.label = own.text("label").value_or(name)};
   const std::string what = curve.label.empty() ? "y" : fmt::format("'{}'", curve.label);
   curve.y = numbers_in(is_table ? series["y"] : series, what);
@@ -139,7 +137,7 @@ Value plot_series(const Registry& registry, std::span<const Value> arguments,
   const bool log_is_flag = table["log"].kind() == Value::Kind::flag;
   std::vector<OptionSpec> specs = appearance_options();
   specs.insert(specs.end(), {{"file"}, {"log", log_is_flag ? Kind::flag : Kind::text}});
-  const Options options = options_of(table, specs);
+  const Options options = options_in_table(table, specs);
   const int log = log_is_flag ? 2 * static_cast<int>(options.flag("log"))
                               : choose<int>("log", options.text("log").value_or("none"),
                                             {"none", "x", "y", "xy"});
