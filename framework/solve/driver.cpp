@@ -56,6 +56,7 @@ Solver::Driver::Driver(std::shared_ptr<const System> system, const Toolbox& tool
       // A step of a large model takes long enough to be worth a look at the user.
       check_interval_(system_->size() > 50 ? 1 : 256) {
   stats_.backend = system_->backend();
+  end_ = now_.shown();
 }
 
 const Status& Solver::Driver::run(const Inputs& inputs, const Course& course,
@@ -66,7 +67,8 @@ const Status& Solver::Driver::run(const Inputs& inputs, const Course& course,
   while (is_running && shown_to_ != course_.to) is_running = advance();
   if (is_running) status_.time = course_.to;
   integrator_.finish_run();
-  for (Observer* observer : observers_) observer->finish(point(), status_);
+  end_ = now_.shown();
+  for (Observer* observer : observers_) observer->finish(end_, status_);
   return status_;
 }
 
@@ -131,6 +133,7 @@ bool Solver::Driver::show_until(double time) {
 
 void Solver::Driver::state_at(double time, std::span<double> state) const {
   integrator_.state_at(time, state);
+  show_least_as_zero(state);
 }
 
 /// At a time of the timetable, which `now_` has reached within rounding.

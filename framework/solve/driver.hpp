@@ -19,10 +19,11 @@ class Solver::Driver final : Step {
                     std::span<Observer* const> observers);
 
   [[nodiscard]] const SolveOptions& options() const { return options_; }
-  [[nodiscard]] Point point() const { return now_.point(); }
+  [[nodiscard]] const Point& last_end() const { return end_; }
   [[nodiscard]] const Stats& stats() const { return stats_; }
 
  private:
+  [[nodiscard]] Point point() const { return now_.point(); }
   [[nodiscard]] double begin() const override { return shown_from_; }
   [[nodiscard]] double end() const override { return shown_to_; }
   void state_at(double time, std::span<double> state) const override;
@@ -48,6 +49,7 @@ class Solver::Driver final : Step {
   SolveOptions options_;
   const Plan& plan_;
   Instant now_;
+  Point end_;
   Stats stats_;
   Status status_;
   /// Interpolating fills its caches.

@@ -151,7 +151,7 @@ void Events::fire_due(double past, std::span<Observer* const> observers, Afterma
     due_[index] = 0;
     fire(index, aftermath);
     if (aftermath.gave_nan) return;
-    for (Observer* observer : observers) observer->event(index, now_.point());
+    for (Observer* observer : observers) observer->event(index, now_.shown());
     if (firings > most_firings_at_once + 10 * due_.size()) aftermath.piled_up = index;
     if (!model_.events[index].actions.empty()) modes_.refresh(past);
   }

@@ -69,7 +69,7 @@ double Form::take_logarithm(std::size_t i, const Instant& now, double last) {
     track.sign = value == 0 ? 0 : std::copysign(1.0, value);
     track.log_anchor = value == 0 ? 0 : std::log(std::abs(value));
   }
-  track.anchor = value;
+  track.anchor = lives_unseen && factor != 1 && !std::isnan(factor) ? 0 : value;
   const double log_peak = std::log(std::max(track.peak, least_exact));
   track.log_peak = is_logarithmic_ ? std::max(track.log_peak, log_peak) : log_peak;
   return track.log_anchor;
@@ -81,14 +81,15 @@ void Form::to_user(std::span<double> state) const {
     if (!is_population_[i]) continue;
     const Track& track = tracks_[i];
     const double rise = state[i] - track.log_anchor;
-    if (track.sign == 0 || rise == 0) {
+    const bool is_as_given = track.sign == 0 || (rise == 0 && track.anchor != 0);
+    if (is_as_given) {
       state[i] = track.anchor;
     } else if (std::abs(rise) < 600 && std::abs(track.anchor) > least_exact) {
       state[i] = track.anchor * std::exp(rise);
     } else {
       state[i] = track.sign * std::exp(state[i]);
     }
-    if (rise != 0 && std::abs(state[i]) < least_shown) state[i] = 0;
+    if (!is_as_given && std::abs(state[i]) < least_shown) state[i] = track.sign * least_population;
   }
 }
 

@@ -1,12 +1,24 @@
 // Where a run stands, in the user's variables.
 #pragma once
 
+#include <cmath>
+#include <limits>
 #include <span>
 #include <vector>
 
 #include "lotka/symbolic.hpp"
 
 namespace lotka {
+
+/// Stands for a population below the range of a double, so that rates and conditions see it alive
+/// and its ratios stay defined. Users are shown 0.
+inline constexpr double least_population = std::numeric_limits<double>::min();
+
+inline void show_least_as_zero(std::span<double> state) {
+  for (double& value : state) {
+    if (std::abs(value) == least_population) value = 0;
+  }
+}
 
 struct Instant {
   double time = 0;
@@ -17,6 +29,14 @@ struct Instant {
   /// It lets a population below the range of a double be halved.
   std::vector<double> factors;
 
+  std::vector<double> shown_state{};
+
+  /// As observers see it; valid until the next call.
+  [[nodiscard]] Point shown() {
+    shown_state = state;
+    show_least_as_zero(shown_state);
+    return {time, shown_state, point().parameters};
+  }
   [[nodiscard]] Point point() const {
     return {time, state, std::span(parameters).first(user_parameters)};
   }

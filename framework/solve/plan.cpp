@@ -1,20 +1,13 @@
 #include "solve/plan.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <string>
 
 #include "lotka/term.hpp"
 #include "model/expressions.hpp"
+#include "solve/instant.hpp"
 
 namespace lotka {
-namespace {
-
-/// The rates see a population as no smaller than this, so that its ratios stay defined.
-constexpr double least_population = std::numeric_limits<double>::min();
-
-}  // namespace
-
 const Plan& Plan::of(const System& system, bool adaptive) {
   return system.cached(adaptive ? "adaptive plan" : "fixed plan",
                        [&] { return Plan(system, adaptive); });

@@ -72,7 +72,7 @@ const Status& Solver::run(const Inputs& inputs, double from, double to,
   return driver_->run(inputs, {from, to}, observers);
 }
 
-Point Solver::end() const { return driver_->point(); }
+Point Solver::end() const { return driver_->last_end(); }
 
 const Stats& Solver::stats() const { return driver_->stats(); }
 

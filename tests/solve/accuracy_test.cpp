@@ -43,6 +43,13 @@ TEST_P(Accuracy, AJacobianThatOverflowsDoesNotFreezeTheState) {
   EXPECT_THAT(last(run_to(5, "x' = x*log(100/x); x(0) = 1e-200"), "x"), near(exact));
 }
 
+TEST_P(Accuracy, ConditionsSeeAPopulationThatPrintsAsZeroAsAlive) {
+  const Solution solution = run_to(100, "x' = if(x > 0, x*2*(t - 50), 0); x(0) = 1; when x == 0");
+  EXPECT_THAT(solution.table.column("x"), testing::Contains(0.0));
+  EXPECT_THAT(last(solution, "x"), near(1));
+  EXPECT_THAT(solution.events, testing::IsEmpty());
+}
+
 TEST_P(Accuracy, PatchesWithMigrationKeepTheirDigits) {
   const Solution solution = run_to(100, R"(m = 0.1
     x1' = x1 - x1*y1 + m*(x2 - x1); y1' = x1*y1 - y1; x1(0) = 40; y1(0) = 1
