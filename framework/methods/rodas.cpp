@@ -26,18 +26,20 @@ class TracedLinearization {
   TracedLinearization(const Model& model, Graph& graph) : graph_(graph), rates_(model.rates()) {}
 
   bool factor(Term shift) {
-    std::vector<Term> slopes;
-    elimination_ = Elimination::plan(trace_jacobian(slopes), most_fused_elimination);
+    elimination_ = Elimination::plan(trace_jacobian(), most_fused_elimination);
     if (!elimination_) return false;
     const Term zero(graph_, 0.0);
     factors_.assign(elimination_->entries(), zero);
     std::vector<Term> work(rates_.size(), zero);
-    elimination_->factor(shift, std::span<const Term>(slopes), factors_, work);
+    elimination_->factor(shift, std::span<const Term>(slopes_), factors_, work);
     return true;
   }
 
+  // A NaN unless the slopes are finite: an infinite pivot would hold its state still.
   [[nodiscard]] Term largest_inverse_pivot() const {
-    Term largest(graph_, 0.0);
+    Term sum(graph_, 0.0);
+    for (const Term slope : slopes_) sum = sum + slope;
+    Term largest = sum - Term(graph_, Expr(sum));
     for (std::size_t k = 0; k < rates_.size(); ++k) {
       largest = call(Op::max, largest, call(Op::abs, elimination_->inverse_pivot(factors_, k)));
     }
@@ -56,7 +58,7 @@ class TracedLinearization {
   void solve(std::span<Term> b) const { elimination_->solve(factors_, b); }
 
  private:
-  Sparsity trace_jacobian(std::vector<Term>& slopes) {
+  Sparsity trace_jacobian() {
     std::vector<JacobianEntry> entries = jacobian(graph_, rates_);
     std::sort(entries.begin(), entries.end(), [](const auto& a, const auto& b) {
       return std::pair(a.column, a.row) < std::pair(b.column, b.row);
@@ -65,7 +67,7 @@ class TracedLinearization {
     for (const JacobianEntry& entry : entries) {
       ++sparsity.column_starts[entry.column + 1];
       sparsity.rows.push_back(static_cast<int>(entry.row));
-      slopes.emplace_back(graph_, entry.value);
+      slopes_.emplace_back(graph_, entry.value);
     }
     std::partial_sum(sparsity.column_starts.begin(), sparsity.column_starts.end(),
                      sparsity.column_starts.begin());
@@ -75,6 +77,7 @@ class TracedLinearization {
   Graph& graph_;
   std::vector<Expr> rates_;
   std::optional<Elimination> elimination_;
+  std::vector<Term> slopes_;
   std::vector<Term> factors_;
 };
 

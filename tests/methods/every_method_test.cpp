@@ -160,6 +160,14 @@ TEST_P(Adaptive, SurvivesAnInfiniteSlope) {
   EXPECT_NEAR(rig.state(1), 0.975121454615, 1e-6);
 }
 
+// The rate is finite, but a term of its derivative overflows.
+TEST_P(Adaptive, IsNotHeldStillByASlopeThatOverflows) {
+  const Solution solution = solve(shared_registry().parse("x' = x*log(100/x); x(0) = 1e-200"),
+                                  shared_registry(), {.solve = {.to = 5, .method = GetParam()}});
+  ASSERT_TRUE(solution.status.ok());
+  EXPECT_NEAR(solution.table.column("x").back(), 100 * std::pow(1e-202, std::exp(-5)), 1e-4);
+}
+
 TEST_P(Adaptive, KeepsRelativeAccuracyAtAnyScale) {
   for (const std::string scale : {"1e-250", "1e250"}) {
     Rig rig(GetParam(), "x' = x*cos(t); x(0) = " + scale);
