@@ -12,11 +12,11 @@
 namespace lotka::analysis {
 namespace {
 
-constexpr double longest_step = 0.2;
+constexpr double longest_cycle_step = 0.2;
 constexpr std::size_t most_cycles = 1000;
-constexpr std::size_t most_states = 30;
+constexpr std::size_t most_cycling_states = 30;
 
-std::string_view kind_of(const Crossing& crossing) {
+std::string_view cycle_bifurcation_of(const Crossing& crossing) {
   const double angle = crossing.growth_rate.imag();
   if (angle > std::numbers::pi - 1e-6) return "period doubling";
   if (angle > 0) return "torus";
@@ -95,7 +95,7 @@ class CycleBranch {
     add(crossing.at, "neutral", branch);
     Vector state = family_.first_state(crossing.at.z);
     state.pop_back();
-    diagram.bifurcations.push_back({.kind = kind_of(crossing),
+    diagram.bifurcations.push_back({.kind = cycle_bifurcation_of(crossing),
                                     .value = crossing.at.parameter(),
                                     .state = std::move(state),
                                     .period = CycleFamily::period(crossing.at.z),
@@ -119,7 +119,7 @@ class CycleBranch {
   bool extend(const Sample& first, Branch& branch, Diagram& diagram) {
     if (!in_range(first)) return false;
     add(first, stability_of(first), branch);
-    Tracer tracer(family_, first, options_.range, longest_step);
+    Tracer tracer(family_, first, options_.range, longest_cycle_step);
     // No step is long enough to pass through an amplitude of 0.
     while (branch.points.size() < most_cycles && tracer.advance(0.7 * amplitude(tracer.here()))) {
       study_.check_interrupt();
@@ -172,8 +172,8 @@ void follow_cycles(const Study& study, const BranchOptions& options, Diagram& di
   for (const Bifurcation& point : diagram.bifurcations) {
     if (point.kind == "hopf" && point.criticality != "degenerate") waiting.push_back(point);
   }
-  if (!waiting.empty() && study.system->size() > most_states + 1) {
-    diagram.note(fmt::format("Cycles are followed for up to {} states only.", most_states));
+  if (!waiting.empty() && study.system->size() > most_cycling_states + 1) {
+    diagram.note(fmt::format("Cycles are followed for up to {} states only.", most_cycling_states));
     return;
   }
   std::ranges::sort(waiting, std::greater{}, &Bifurcation::value);

@@ -15,7 +15,7 @@
 namespace lotka::analysis {
 namespace {
 
-constexpr double longest_step = 0.05;
+constexpr double longest_equilibrium_step = 0.05;
 constexpr std::size_t most_samples = 20000;
 constexpr std::size_t most_branches = 2000;
 
@@ -97,7 +97,7 @@ class EquilibriumBranches {
     const Vector units = family.units(point);
     const Vector chord = moved(b.z, -1, a.z);
     const double share = dot(moved(point, -1, a.z), chord, units) / dot(chord, chord, units);
-    if (!(share > -0.05 && share < 1.05)) return false;
+    if (std::isnan(share) || std::abs(share - 0.5) > 0.55) return false;
     const Vector foot = moved(a.z, share, chord);
     if (distance(foot, point, units) > 0.2 * length(chord, units)) return false;
     const auto on_curve = correct(family, foot, chord);
@@ -147,7 +147,7 @@ class EquilibriumBranches {
   // Adds samples until the branch ends. True if it comes back to where it began.
   bool extend(EquilibriumFamily& family, std::vector<Sample>& samples) {
     const Sample first = samples.back();
-    Tracer tracer(family, first, options_.range, longest_step);
+    Tracer tracer(family, first, options_.range, longest_equilibrium_step);
     const auto is_last = [&](const Sample& sample) {
       return distance(sample.z, samples.back().z, family.units(sample.z)) < 1e-7;
     };

@@ -38,8 +38,8 @@ std::vector<Vector> steps_along(RootFinder& finder, const Face& face, const Vect
 }
 
 // Slides along the set of roots for as long as that brings `x` nearer to `goal`.
-Vector walk_towards(RootFinder& finder, const Face& face, Vector x, const Vector& goal) {
-  Vector units = finder.region().typical;
+Vector walk_towards(RootFinder& finder, const Face& face, Vector x, const Vector& goal,
+                    Vector units) {
   for (std::size_t i = 0; i < x.size(); ++i) units[i] = std::max(units[i], std::abs(goal[i]));
   double share = 1;
   for (int steps = 0; steps < 60 && share > 1e-3; ++steps) {
@@ -99,16 +99,21 @@ bool is_on_continuum(RootFinder& finder, const Face& face, const Vector& root) {
 }
 
 bool are_joined(RootFinder& finder, const Face& face, const Vector& from, const Vector& to) {
-  const auto leads = [&](const Vector& begin, const Vector& goal) {
-    const Vector units = moved(finder.region().typical, 1, finder.units(goal));
-    return distance(walk_towards(finder, face, begin, goal), goal, units) < 1e-5;
+  // Only at a kink can a set end in a point that looks isolated.
+  if (!finder.balance().has_switches() && finder.flat_directions(face, from).empty()) return false;
+  const Vector& typical = finder.region().typical;
+  const auto leads = [&](const Vector& begin, const Vector& goal, const Vector& units) {
+    const Vector end = walk_towards(finder, face, begin, goal, units);
+    return distance(end, goal, moved(typical, 1, finder.units(goal))) < 1e-5;
   };
-  return leads(from, to) || leads(to, from);
+  // Along a bent set, a walk may come to a dead end in one measure of distance but not in another.
+  const Vector even(typical.size(), std::ranges::max(restricted(typical, face)));
+  return leads(from, to, typical) || leads(to, from, typical) || leads(from, to, even);
 }
 
 std::optional<Equilibrium> continuum_through(RootFinder& finder, const Face& face,
                                              const Vector& root, const Vector& start) {
-  Vector x = walk_towards(finder, face, root, start);
+  Vector x = walk_towards(finder, face, root, start, finder.region().typical);
   x = finder.polished(face, with_sums_of(finder, face, x, start).value_or(x));
   // At a kink the set ends, and at an asymptote it proves never to have been one.
   if (finder.balance().has_switches() && !is_on_continuum(finder, face, x)) x = root;

@@ -11,7 +11,7 @@
 namespace lotka::analysis {
 namespace {
 
-constexpr std::size_t most_states = 12;
+constexpr std::size_t most_searched_states = 12;
 constexpr std::size_t most_on_a_face = 500;
 
 // Every choice of absent populations, those with the fewest states first.
@@ -97,7 +97,7 @@ class Search {
       balance.evaluate(x);
       const Vector step =
           LinearSystem(balance.slopes(face, face), units).solve(balance.values(face));
-      x = moved(std::move(x), -1, embedded(step, face, x.size()));
+      x = moved(x, -1, embedded(step, face, x.size()));
     }
     if (const auto root = finder_.solve(face, x)) consider(face, *root);
   }
@@ -173,7 +173,7 @@ std::optional<Equilibrium> equilibrium_at(RootFinder& finder, const Face& face, 
 }
 
 Equilibria find_equilibria(const Study& study, RootFinder& finder, const Vector& start) {
-  if (finder.balance().unknowns() > most_states)
+  if (finder.balance().unknowns() > most_searched_states)
     return equilibrium_approached(study, finder, start);
   const std::vector<Face> faces = faces_of(finder.balance());
   Search search(finder, start);

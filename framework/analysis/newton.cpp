@@ -55,7 +55,7 @@ std::optional<Vector> RootFinder::newton_step(const Face& face, const Vector& x)
 bool RootFinder::advance(const Face& face, Walk& walk, Vector step) const {
   const Vector scale = units(walk.x);
   const double size = length(step, scale);
-  if (!(size > 0 && size < 1e100)) return false;
+  if (std::isnan(size) || size == 0 || size > 1e100) return false;
   // A step straight back, as over a saturating function, turns into bisection.
   const double last = length(walk.taken, scale);
   if (size > 0.7 * last && dot(step, walk.taken, scale) < -0.8 * size * last) {

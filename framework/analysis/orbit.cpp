@@ -11,16 +11,16 @@ namespace lotka::analysis {
 namespace {
 
 // Gauss and Legendre's five points on 0..1, between the ends, which only the extremes need.
-constexpr std::array nodes{0.0, 0.046910077030668004, 0.23076534494715845,
-                           0.5, 0.76923465505284155,  0.953089922969332,
-                           1.0};
-constexpr std::array weights{0.0,
-                             0.11846344252809454,
-                             0.23931433524968324,
-                             0.28444444444444444,
-                             0.23931433524968324,
-                             0.11846344252809454,
-                             0.0};
+constexpr std::array gauss_nodes{0.0, 0.046910077030668004, 0.23076534494715845,
+                                 0.5, 0.76923465505284155,  0.953089922969332,
+                                 1.0};
+constexpr std::array gauss_weights{0.0,
+                                   0.11846344252809454,
+                                   0.23931433524968324,
+                                   0.28444444444444444,
+                                   0.23931433524968324,
+                                   0.11846344252809454,
+                                   0.0};
 
 // The state that moves fastest for its unit: its level makes a section that the orbit crosses.
 std::size_t fastest_of(const Vector& rates, const Face& face, const Vector& units) {
@@ -43,8 +43,8 @@ OrbitMeter::OrbitMeter(const Flow& flow, double begin, double period, std::size_
       lowest_(highest_),
       integrals_(flow.size()),
       state_(flow.size()),
-      times_(nodes.size()),
-      samples_(nodes.size(), state_) {}
+      times_(gauss_nodes.size()),
+      samples_(gauss_nodes.size(), state_) {}
 
 double OrbitMeter::value_at(const Step& step, double time, std::size_t i) {
   step.state_at(time, state_);
@@ -54,7 +54,7 @@ double OrbitMeter::value_at(const Step& step, double time, std::size_t i) {
 void OrbitMeter::look_for_peak(const Step& step, std::size_t i, double sign, Best& best) {
   const auto height = [&](std::size_t k) { return sign * samples_[k][i]; };
   const auto depth = [&](double time) { return -sign * value_at(step, time, i); };
-  const std::size_t last = nodes.size() - 1;
+  const std::size_t last = gauss_nodes.size() - 1;
   std::size_t top = 0;
   for (std::size_t k = 1; k <= last; ++k) top = height(k) > height(top) ? k : top;
   if (height(top) > best.height) best = {height(top), times_[top]};
@@ -69,11 +69,11 @@ void OrbitMeter::look_for_peak(const Step& step, std::size_t i, double sign, Bes
 }
 
 void OrbitMeter::measure(const Step& step, double from, double to) {
-  for (std::size_t k = 0; k < nodes.size(); ++k) {
-    times_[k] = std::min(to, from + nodes[k] * (to - from));
+  for (std::size_t k = 0; k < gauss_nodes.size(); ++k) {
+    times_[k] = std::min(to, from + gauss_nodes[k] * (to - from));
     step.state_at(times_[k], samples_[k]);
-    for (std::size_t i = 0; weights[k] > 0 && i < state_.size(); ++i) {
-      integrals_[i] += weights[k] * (to - from) * flow_.plain(i, samples_[k][i]);
+    for (std::size_t i = 0; gauss_weights[k] > 0 && i < state_.size(); ++i) {
+      integrals_[i] += gauss_weights[k] * (to - from) * flow_.plain(i, samples_[k][i]);
     }
   }
   for (std::size_t i = 0; i < state_.size(); ++i) {

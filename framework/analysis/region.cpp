@@ -61,7 +61,8 @@ Range sizes_in(const Study& study) {
 bool Region::contains(const Vector& x) const {
   for (std::size_t i = 0; i < bounds.size(); ++i) {
     const double slack = 1e-12 * std::abs(x[i]);
-    if (!(x[i] + slack >= bounds[i].low && x[i] - slack <= bounds[i].high)) return false;
+    if (!std::isfinite(x[i]) || x[i] + slack < bounds[i].low || x[i] - slack > bounds[i].high)
+      return false;
   }
   return true;
 }

@@ -89,7 +89,8 @@ bool find_double_root(RootFinder& finder, const Face& face, Vector& root, const 
     return smallest_eigenvalue(finder.balance(), face, moved(root, share, reach));
   };
   const double here = smallest(0);
-  if (!(smallest(-1) > 2 * here && smallest(1) > 2 * here)) return false;
+  const bool dips = smallest(-1) > 2 * here && smallest(1) > 2 * here;
+  if (!dips) return false;
   Vector best = moved(root, minimise(smallest, -1, 1, 60), reach);
   if (finder.is_root(face, best)) root = std::move(best);
   return true;

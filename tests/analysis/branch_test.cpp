@@ -10,7 +10,7 @@ using testing::Contains;
 using testing::Field;
 using testing::HasSubstr;
 
-struct Expected {
+struct ExpectedBifurcation {
   std::string kind;
   double value;
   std::string criticality{};
@@ -18,7 +18,7 @@ struct Expected {
 };
 
 Analysed expect_bifurcations(const std::string& model, const std::string& vary,
-                             const std::vector<Expected>& expected) {
+                             const std::vector<ExpectedBifurcation>& expected) {
   SCOPED_TRACE(model);
   Analysed result = analyse("branch", model, {{"vary", vary}}, true);
   const Value::List& found = result["bifurcations"].list();
@@ -46,7 +46,7 @@ TEST(Branch, EnrichmentLetsThePredatorInAndThenMakesItCycle) {
 }
 
 TEST(Branch, RangesMayBeWideOrEndWhereTheModelDoes) {
-  const std::vector<Expected> both{{"transcritical", 0.5}, {"hopf", 3, "supercritical"}};
+  const std::vector<ExpectedBifurcation> both{{"transcritical", 0.5}, {"hopf", 3, "supercritical"}};
   expect_bifurcations(rosenzweig, "K=0..4", both);
   expect_bifurcations(rosenzweig, "K=0.001..30", both);
   expect_bifurcations(rosenzweig + "K = 2*supply; supply = 1", "supply=0.1..2",

@@ -6,8 +6,8 @@
 namespace lotka::test {
 namespace {
 
+using std::numbers::pi;
 using testing::HasSubstr;
-constexpr double pi = std::numbers::pi;
 
 const std::string classic = "x' = x - x*y; y' = x*y - y\n";
 // A circle of radius 1 and period 2*pi, which attracts at the rate 2*mu.

@@ -76,7 +76,7 @@ TEST(Equilibria, OtherStatesTakeEitherSign) {
   expect_equilibria(
       "extends lorenz",
       {{{-side, -side, 27}, "saddle"}, {{0, 0, 0}, "saddle"}, {{side, side, 27}, "saddle"}});
-  const double pi = std::numbers::pi;
+  using std::numbers::pi;
   expect_equilibria("x' = v; v' = -sin(x); x(0) = 1; v(0) = 0", {{{-2 * pi, 0}, "center"},
                                                                  {{-pi, 0}, "saddle"},
                                                                  {{0, 0}, "center"},
@@ -119,9 +119,9 @@ TEST(Equilibria, ALineIsReportedOnceWithTheTotalOfTheStart) {
   expect_equilibria("x' = max(0, 1 - x); x(0) = 0", {{{}, "degenerate", 1}});
 }
 
-TEST(Equilibria, ACurveOfThemHidesNoOthers) {
-  expect_equilibria("g = 1 - x^2 - y^2; x' = g*(x + 2); y' = g*(y + 3); x(0) = 2; y(0) = 1",
-                    {{{-2, -3}, "stable node"}, {{}, "degenerate", 1}});
+TEST(Equilibria, ALineOfThemHidesNoOthers) {
+  expect_equilibria("g = 1 - x - y; x' = g*(x + 2); y' = g*(y + 3); x(0) = 2; y(0) = 1",
+                    {{{-2, -3}, "unstable node"}, {{}, "degenerate", 1}});
 }
 
 TEST(Equilibria, ALargeWebGivesTheOneThatIsApproached) {

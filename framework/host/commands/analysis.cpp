@@ -134,6 +134,7 @@ std::string shown(std::span<const Complex> values) {
 
 std::string shown(const Model& model, std::span<const double> state) {
   std::vector<std::string> items;
+  items.reserve(model.states.size());
   for (std::size_t i = 0; i < model.states.size(); ++i) {
     items.push_back(fmt::format("{} = {}", model.states[i].name, shown(state[i])));
   }

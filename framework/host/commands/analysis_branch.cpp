@@ -10,7 +10,7 @@
 namespace lotka::analysis {
 namespace {
 
-BranchOptions options_of(const Call& call) {
+BranchOptions branch_options(const Call& call) {
   const auto ranges = named_ranges(call, "vary");
   if (ranges.size() != 1)
     throw Error("'branch' needs one parameter to vary", {}, "as in --vary K=1..10");
@@ -20,7 +20,7 @@ BranchOptions options_of(const Call& call) {
   return {name, range, set_names(call), region_options(call), !call.options.flag("no_cycles")};
 }
 
-Value entry_of(const Model& model, const Bifurcation& point) {
+Value bifurcation_entry(const Model& model, const Bifurcation& point) {
   Value entry;
   entry.set("kind", std::string(point.kind));
   entry.set("value", point.value);
@@ -37,7 +37,7 @@ Value entry_of(const Model& model, const Bifurcation& point) {
   return entry;
 }
 
-void write_rows(const Call& call, const BranchOptions& options, const Diagram& diagram) {
+void write_branches(const Call& call, const BranchOptions& options, const Diagram& diagram) {
   const std::vector<std::string> states = state_names(call.system->model());
   std::vector<std::string> columns{options.parameter};
   for (const std::string& name : states) {
@@ -112,14 +112,15 @@ std::string branches_in_words(const Model& model, const Diagram& diagram) {
 
 Outcome branch(const Call& call) {
   const Model& model = call.system->model();
-  const BranchOptions options = options_of(call);
+  const BranchOptions options = branch_options(call);
   const std::vector<std::size_t> drawn = drawn_states(call, 4);
   Diagram diagram = follow_branches(study_of(call, 1e-10), options);
   if (!model.events.empty()) diagram.note("These are branches of the rates; events are left out.");
-  write_rows(call, options, diagram);
+  write_branches(call, options, diagram);
 
   Value::List entries;
-  for (const Bifurcation& point : diagram.bifurcations) entries.push_back(entry_of(model, point));
+  for (const Bifurcation& point : diagram.bifurcations)
+    entries.push_back(bifurcation_entry(model, point));
   Outcome outcome;
   outcome.summary.set("bifurcations", std::move(entries));
   outcome.summary.set("notes", diagram.notes);

@@ -8,7 +8,7 @@
 namespace lotka::analysis {
 namespace {
 
-Value summary_of(const Model& model, const Cycle& cycle) {
+Value cycle_summary(const Model& model, const Cycle& cycle) {
   Value summary;
   summary.set("fate", "cycle");
   summary.set("period", cycle.period);
@@ -24,7 +24,7 @@ Value summary_of(const Model& model, const Cycle& cycle) {
   return summary;
 }
 
-std::string text_of(const Model& model, const Cycle& cycle) {
+std::string cycle_in_words(const Model& model, const Cycle& cycle) {
   std::string text = fmt::format(
       "The run {} {} {} cycle of period {}", cycle.through_start ? "starts on" : "reaches",
       cycle.stability == "unstable" ? "an" : "a", cycle.stability, shown(cycle.period));
@@ -45,7 +45,7 @@ std::string text_of(const Model& model, const Cycle& cycle) {
                      shown(cycle.multipliers));
 }
 
-Figure draw(const Call& call, const Cycle& cycle) {
+Figure draw_cycle(const Call& call, const Cycle& cycle) {
   const Model& model = call.system->model();
   Panel in_time{.x = {time_label(call)}};
   for (const std::size_t i : drawn_states(call, 8)) {
@@ -80,7 +80,7 @@ Outcome cycle(const Call& call) {
   CycleOptions options{.begin = call.run.output.discard, .period = call.options.number("period")};
   options.points = call.given.count("points").value_or(call.wants_figure ? 2001 : options.points);
   options.most_steps = call.run.solve.budget.value_or(options.most_steps);
-  if (options.period && !(*options.period > 0 && std::isfinite(*options.period))) {
+  if (options.period && (*options.period <= 0 || !std::isfinite(*options.period))) {
     throw Error(fmt::format("'period' must be a positive number, not {}", shown(*options.period)));
   }
   const Fate fate = find_cycle(study_of(call, 1e-12), options);
@@ -89,8 +89,8 @@ Outcome cycle(const Call& call) {
   columns.insert(columns.begin(), "t");
   call.rows.begin(columns, 0);
   for (const Vector& row : fate.cycle->rows) call.rows.row(row, {});
-  Outcome outcome{summary_of(model, *fate.cycle), text_of(model, *fate.cycle)};
-  if (call.wants_figure) outcome.figure = std::make_shared<Figure>(draw(call, *fate.cycle));
+  Outcome outcome{cycle_summary(model, *fate.cycle), cycle_in_words(model, *fate.cycle)};
+  if (call.wants_figure) outcome.figure = std::make_shared<Figure>(draw_cycle(call, *fate.cycle));
   return outcome;
 }
 

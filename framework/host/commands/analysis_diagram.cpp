@@ -31,7 +31,7 @@ void add_curves(const Branch& branch, Vector BranchPoint::* side, std::size_t st
   }
 }
 
-Curve::Marker marker_for(std::string_view kind) {
+Curve::Marker bifurcation_marker(std::string_view kind) {
   if (kind == "hopf") return Curve::Marker::diamond;
   if (kind == "period doubling") return Curve::Marker::open_circle;
   if (kind == "torus") return Curve::Marker::half_circle;
@@ -47,7 +47,7 @@ void add_point(const Bifurcation& point, std::size_t state, bool crowded, Panel&
                           .x = {point.value},
                           .y = {height},
                           .line = Curve::Line::none,
-                          .marker = marker_for(point.kind),
+                          .marker = bifurcation_marker(point.kind),
                           .colour = Curve::black});
   if (crowded) return;
   panel.notes.push_back(

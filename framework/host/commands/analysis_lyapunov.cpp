@@ -28,7 +28,7 @@ std::string verdict_on(const Spectrum& spectrum) {
   return "None is clearly positive: there is no sign of chaos.";
 }
 
-std::string text_of(const Spectrum& spectrum) {
+std::string spectrum_in_words(const Spectrum& spectrum) {
   std::vector<std::vector<std::string>> lines{{"exponent", "uncertainty"}};
   for (std::size_t k = 0; k < spectrum.exponents.size(); ++k) {
     lines.push_back({rounded(spectrum.exponents[k], spectrum.uncertainty[k]),
@@ -39,7 +39,7 @@ std::string text_of(const Spectrum& spectrum) {
                      verdict_on(spectrum));
 }
 
-Figure draw(const Call& call, const Spectrum& spectrum) {
+Figure draw_exponents(const Call& call, const Spectrum& spectrum) {
   constexpr std::size_t most_panels = 4;
   Figure figure{.title = "Lyapunov exponents, as means up to each time"};
   for (std::size_t k = 0; k < std::min(spectrum.exponents.size(), most_panels); ++k) {
@@ -60,13 +60,13 @@ Outcome lyapunov(const Call& call) {
   for (std::size_t k = 0; k < spectrum.exponents.size(); ++k) {
     call.rows.row(Vector{spectrum.exponents[k], spectrum.uncertainty[k]}, {});
   }
-  Outcome outcome{.text = text_of(spectrum)};
+  Outcome outcome{.text = spectrum_in_words(spectrum)};
   outcome.summary.set("exponents", spectrum.exponents);
   outcome.summary.set("uncertainty", spectrum.uncertainty);
   outcome.summary.set("chaotic", spectrum.chaotic());
   outcome.summary.set("from", spectrum.from);
   outcome.summary.set("to", spectrum.to);
-  if (call.wants_figure) outcome.figure = std::make_shared<Figure>(draw(call, spectrum));
+  if (call.wants_figure) outcome.figure = std::make_shared<Figure>(draw_exponents(call, spectrum));
   return outcome;
 }
 

@@ -70,8 +70,8 @@ class Derivatives final : public RowSink {
   Table kept_;
 };
 
-Figure draw(const Call& call, const Table& table, std::span<const std::string> observed,
-            std::span<const std::string> by) {
+Figure draw_derivatives(const Call& call, const Table& table, std::span<const std::string> observed,
+                        std::span<const std::string> by) {
   constexpr std::size_t most_panels = 6;
   Figure figure{.title = call.system->model().title};
   const char* what = call.options.flag("relative") ? "elasticity" : "derivative";
@@ -106,7 +106,7 @@ Outcome sensitivity(const Call& call) {
   const RunSummary summary = run(system, call.registry, options, rows);
   Outcome outcome = outcome_of_run(call, system->model(), summary);
   if (call.wants_figure) {
-    outcome.figure = std::make_shared<Figure>(draw(call, rows.kept(), observed, by));
+    outcome.figure = std::make_shared<Figure>(draw_derivatives(call, rows.kept(), observed, by));
   }
   return outcome;
 }
