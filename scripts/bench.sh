@@ -23,12 +23,14 @@ source "$root/scripts/lib/packages.sh"
 ensure_packages time python3-scipy xppaut >&2 ||
   echo "Some peers could not be installed, so their rows may be skipped." >&2
 
-if [[ ! -d $peers/include/heyoka || ! -d $peers/include/cvode ]]; then
+if [[ ! -d $peers/include/heyoka || ! -x $peers/bin/g++ || ! -d $peers/include/cvode ]]; then
+  # heyoka's symbols only match those of the compiler that built it.
+  wanted=(heyoka=7.9 libboost-headers=1.88 gxx=14 sundials)
   verb=create
   [[ -d $peers/conda-meta ]] && verb=install
   if ! command -v micromamba >/dev/null; then
     echo "heyoka and SUNDIALS are not in $peers, and micromamba is not on the PATH to install them." >&2
-  elif ! micromamba "$verb" --yes --quiet --prefix "$peers" -c conda-forge heyoka sundials >&2; then
+  elif ! micromamba "$verb" --yes --quiet --prefix "$peers" -c conda-forge "${wanted[@]}" >&2; then
     echo "micromamba could not install heyoka and SUNDIALS, so their rows are skipped." >&2
   fi
 fi

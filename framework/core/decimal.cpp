@@ -85,7 +85,8 @@ char* write_decimal(char* out, double value) {
     return out + 1;
   }
   const double size = std::abs(value);
-  if (!(size >= 1e-4 && size < 1e15) || std::endian::native != std::endian::little) {
+  const bool ordinary = size >= 1e-4 && size < 1e15;
+  if (!ordinary || std::endian::native != std::endian::little) {
     return fmt::format_to(out, FMT_COMPILE("{}"), std::isnan(value) ? size : value);
   }
   *out = '-';

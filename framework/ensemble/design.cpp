@@ -80,12 +80,12 @@ Variable spaced_variable(std::string name, std::string_view text) {
   if (!std::isfinite(first) || !std::isfinite(last)) {
     throw bad_grid(name, "both ends must be finite");
   }
-  if (!(wanted >= 1 && wanted <= most_members) || wanted != std::floor(wanted)) {
+  if (wanted < 1 || wanted > most_members || wanted != std::floor(wanted)) {
     throw bad_grid(name, fmt::format("the number of values must be a whole number from 1 to 1e15, "
                                      "not {}",
                                      parts[1]));
   }
-  if (logarithmic && !(first > 0 && last > 0) && !(first < 0 && last < 0)) {
+  if (logarithmic && std::min(first, last) <= 0 && std::max(first, last) >= 0) {
     throw bad_grid(name, "a logarithmic range cannot reach or cross 0");
   }
   const auto count = static_cast<std::uint64_t>(wanted);

@@ -42,6 +42,7 @@ Term scale_of(LaneTracer& tracer, Term size) {
 
 std::vector<Term> state_scales(LaneTracer& tracer) {
   std::vector<Term> scales;
+  scales.reserve(tracer.model.states.size());
   for (std::size_t i = 0; i < tracer.model.states.size(); ++i) {
     scales.push_back(scale_of(tracer, magnitude(tracer.term(tracer.graph.state(i)))));
   }
@@ -161,6 +162,7 @@ TracedAttempt trace_taylor(LaneTracer& tracer, std::size_t order) {
   Graph& graph = tracer.graph;
   const std::size_t states = tracer.model.states.size();
   std::vector<Expr> values;
+  values.reserve(states + tracer.plan.watched().size());
   for (std::size_t i = 0; i < states; ++i) values.push_back(graph.state(i));
   std::vector<Term> scales = state_scales(tracer);
   std::vector<std::size_t> series_of_watched;

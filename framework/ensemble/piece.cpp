@@ -29,7 +29,8 @@ std::string_view take_bytes(std::string_view& bytes, std::size_t count) {
 template <class Plain>
 Plain take(std::string_view& bytes) {
   Plain value;
-  std::memcpy(&value, take_bytes(bytes, sizeof value).data(), sizeof value);
+  const std::string_view taken = take_bytes(bytes, sizeof value);
+  std::memcpy(&value, taken.data(), taken.size());
   return value;
 }
 

@@ -77,6 +77,7 @@ void SweepPlan::compile_set_up(const Design& design) {
   const std::size_t parameters = model.parameters.size();
   Graph graph = model.graph;
   std::vector<Expr> inputs;
+  inputs.reserve(parameters + model.states.size() + 1);
   for (const Parameter& parameter : model.parameters) inputs.push_back(parameter.value);
   for (const State& state : model.states) inputs.push_back(state.start);
   pinned_.assign(parameters, false);

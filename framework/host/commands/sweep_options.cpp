@@ -82,7 +82,7 @@ Members shard_of(const std::string& text, std::uint64_t members) {
   const double part = parse_number(text.substr(0, slash)).value_or(0);
   const double parts =
       slash == std::string::npos ? 0 : parse_number(text.substr(slash + 1)).value_or(0);
-  if (!(1 <= part && part <= parts && parts <= 1e9) || part != std::floor(part) ||
+  if (part < 1 || part > parts || parts > 1e9 || part != std::floor(part) ||
       parts != std::floor(parts)) {
     throw Error(fmt::format("shard must be a part and a number of parts, not '{}'", text), {},
                 "parts count from 1: of 16, they are 1/16 to 16/16");
