@@ -38,7 +38,10 @@ def rates(_, state):
 
 
 def compare_solves() -> None:
+    import numpy
     from scipy.integrate import solve_ivp
+
+    numpy.seterr(all="ignore")  # the loosest tolerances overflow
 
     def error_by(method):
         def error_at(tolerance):
