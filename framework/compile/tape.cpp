@@ -86,9 +86,10 @@ class Lowering {
     return *known < 0 ? emit(Code::divide, {one(), result}) : result;
   }
 
-  Id rough_inverse_root(Id base, double degree) {
+  Id rough_inverse_root(Id base, Id degree, std::optional<double> known) {
+    if (!(known.value_or(0) >= 2)) return call({Op::rough_inverse_root}, {base, degree});
     const auto one = std::bit_cast<std::uint64_t>(1.0);
-    const auto factor = static_cast<std::uint64_t>(0x1p32 / degree);
+    const auto factor = static_cast<std::uint64_t>(0x1p32 / *known);
     const Id scaled = emit(Code::integer_multiply, {emit(Code::high_half, {base}),
                                                     constant(std::bit_cast<double>(factor))});
     return emit(Code::integer_subtract,
@@ -142,7 +143,7 @@ class Lowering {
         return emit(Code::bit_and, {emit(Code::bit_and, {mask_of(in[0]), mask_of(in[1])}),
                                     emit(Code::multiply, {a, b})});
       case Op::sqrt: return emit(Code::sqrt, {a});
-      case Op::rough_inverse_root: return rough_inverse_root(a, graph_.value(in[1]).value());
+      case Op::rough_inverse_root: return rough_inverse_root(a, b, graph_.value(in[1]));
       case Op::abs: return emit(Code::bit_clear, {sign_bit(), a});
       case Op::sign:
         return emit(Code::blend, {emit(Code::less, {zero(), a}), one(),
