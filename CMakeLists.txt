@@ -5,6 +5,7 @@ project(lotka VERSION 0.1.0 LANGUAGES C CXX
 option(LOTKA_TESTS "Build the tests" ON)
 option(LOTKA_BENCHMARKS "Build the benchmarks" OFF)
 option(LOTKA_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
+option(LOTKA_UNITY "Compile each folder as one unit, for a quicker clean build" ON)
 option(LOTKA_WARNINGS_AS_ERRORS "Make the compiler's warnings errors" OFF)
 set(LOTKA_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
 set(LOTKA_WITHOUT "" CACHE STRING "Plugins to leave out, separated by semicolons")

@@ -3,10 +3,16 @@ foreach(folder core symbolic model language compile solve methods ensemble analy
   file(GLOB_RECURSE folder_sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   list(APPEND library_sources ${folder_sources})
 endforeach()
+foreach(source IN LISTS library_sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME folder)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
 
 add_library(lotka SHARED ${library_sources})
 add_library(lotka::lotka ALIAS lotka)
-set_target_properties(lotka PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+set_target_properties(lotka PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1
+                                       UNITY_BUILD_MODE GROUP)
 target_compile_features(lotka PUBLIC cxx_std_20)
 target_include_directories(lotka
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>

@@ -15,4 +15,5 @@ python3 scripts/lib/layers.py
 
 # This build is only configured: it tells clang-tidy the flags of every file.
 configure build-lint -DLOTKA_BENCHMARKS=ON -DLOTKA_FUZZERS=ON
-python3 scripts/lib/tidy.py build-lint
+run-clang-tidy-19 -quiet -p build-lint -j "$(job_count)" -extra-arg=-w
+clang-tidy-19 --quiet docs/examples/*/*.cpp -- -std=c++20 -Iframework/include

@@ -11,6 +11,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_UNITY_BUILD ${LOTKA_UNITY})
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
@@ -24,6 +26,8 @@ add_compile_options(-ffp-contract=off -fno-math-errno -fno-semantic-interpositio
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # g++ 12 reports overlaps and unset optionals that are not there.
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
+  # In a unity build it takes every source for a header.
+  add_compile_options(-Wno-subobject-linkage)
 endif()
 if(LOTKA_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
