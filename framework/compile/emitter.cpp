@@ -16,7 +16,7 @@
 namespace lotka {
 namespace {
 
-using Value = Registers::Value;
+using Part = Registers::Part;
 
 void multiply_matrix(const PackedMatrix* matrix, const double* vector, double* rows,
                      std::size_t lanes) {
@@ -116,7 +116,7 @@ class Emitter : Xbyak::CodeGenerator {
       while (next != results.end() && next->first == i) ++next;
       if (instruction.code == Code::product) emit_product(tape_.products[instruction.index]);
       for (std::uint32_t part = 0; part < parts_; ++part) {
-        const Value value = i * parts_ + part;
+        const Part value = i * parts_ + part;
         emit_part(instruction, value, part);
         for (auto result = first; result != next; ++result) {
           const Place place{Bank::results, result->second * parts_ + part};
@@ -129,11 +129,11 @@ class Emitter : Xbyak::CodeGenerator {
     }
   }
 
-  void emit_part(const Instruction& instruction, Value result, std::uint32_t part) {
+  void emit_part(const Instruction& instruction, Part result, std::uint32_t part) {
     if (lies_in_memory(instruction.code) || instruction.code == Code::product) return;
-    std::array<Value, 3> values{};
+    std::array<Part, 3> values{};
     for (std::size_t k = 0; k < 3; ++k) values[k] = instruction.operands[k] * parts_ + part;
-    const std::span<Value> in(values.data(), instruction.arity);
+    const std::span<Part> in(values.data(), instruction.arity);
     if (instruction.code == Code::call) {
       emit_call(tape_.calls[instruction.index], in, result);
     } else if (instruction.code == Code::fma) {
@@ -143,7 +143,7 @@ class Emitter : Xbyak::CodeGenerator {
     }
   }
 
-  void emit_plain(Code code, std::span<Value> in, Value result) {
+  void emit_plain(Code code, std::span<Part> in, Part result) {
     const bool commutes = code == Code::add || code == Code::multiply;
     if (commutes && !registers_.held(in[0])) std::swap(in[0], in[1]);
     // Bitwise instructions read 16 bytes, more than a scalar has.
@@ -216,14 +216,14 @@ class Emitter : Xbyak::CodeGenerator {
   }
 
   /// The instruction overwrites an operand: one that dies here if possible, else a copy.
-  void emit_fma(std::span<Value> in, Value result) {
-    const auto expendable = [&](Value v) { return registers_.held(v) && registers_.dies(v); };
-    for (const Value operand : in) {
+  void emit_fma(std::span<Part> in, Part result) {
+    const auto expendable = [&](Part v) { return registers_.held(v) && registers_.dies(v); };
+    for (const Part operand : in) {
       if (registers_.held(operand)) registers_.fetch(operand);
     }
     if (expendable(in[1]) || !registers_.held(in[0])) std::swap(in[0], in[1]);
     const bool onto_factor = !expendable(in[2]) && expendable(in[0]);
-    const Value overwritten = in[onto_factor ? 0 : 2];
+    const Part overwritten = in[onto_factor ? 0 : 2];
     const int other = registers_.fetch(in[onto_factor ? 2 : 0]);
     const int out = expendable(overwritten) ? *registers_.held(overwritten) : registers_.take();
     if (const std::optional<int> from = registers_.held(overwritten); !from) {
@@ -241,7 +241,7 @@ class Emitter : Xbyak::CodeGenerator {
               : vfmadd231sd(vector(out), vector(other), b);
       }
     });
-    for (const Value operand : in) registers_.use(operand);
+    for (const Part operand : in) registers_.use(operand);
     registers_.define(result, out);
   }
 
@@ -251,7 +251,7 @@ class Emitter : Xbyak::CodeGenerator {
     call(rax);
   }
 
-  void emit_call(const LibraryCall& function, std::span<Value> in, Value result) {
+  void emit_call(const LibraryCall& function, std::span<Part> in, Part result) {
     // The library's forms for AVX-512 round differently, so those registers go by halves.
     void* const vectorised = width_ == 4 ? vector_function(function.op) : nullptr;
     if (wide_ && vectorised == nullptr) {
@@ -276,14 +276,14 @@ class Emitter : Xbyak::CodeGenerator {
     registers_.define(result, 0);
   }
 
-  void emit_call_through_memory(const LibraryCall& function, std::span<Value> in, Value result) {
+  void emit_call_through_memory(const LibraryCall& function, std::span<Part> in, Part result) {
     registers_.spill_all();
     mov(rdi, reinterpret_cast<std::uintptr_t>(&function));
     lea(rsi, address(registers_.home(in.front())));
     lea(rdx, address(registers_.home(in.back())));
     lea(rcx, address(registers_.reserve(result)));
     mov(r8, width_);
-    for (const Value operand : in) registers_.use(operand);
+    for (const Part operand : in) registers_.use(operand);
     vzeroupper();
     call_function(call_lanes);
   }

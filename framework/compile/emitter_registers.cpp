@@ -51,16 +51,16 @@ Registers::Registers(const Tape& tape, std::uint32_t parts, int count, Move load
                [&](std::uint32_t value, std::uint32_t user) { uses_[ends[value]++] = user; });
 }
 
-std::optional<int> Registers::held(Value value) const {
+std::optional<int> Registers::held(Part value) const {
   return values_[value].reg < 0 ? std::nullopt : std::optional(values_[value].reg);
 }
 
-bool Registers::dies(Value value) const {
+bool Registers::dies(Part value) const {
   const State& state = values_[value];
   return uses_[state.next_use] == uses_[state.last_use - 1];
 }
 
-int Registers::fetch(Value value) {
+int Registers::fetch(Part value) {
   State& state = values_[value];
   if (state.reg < 0) {
     define(value, take());
@@ -89,7 +89,7 @@ int Registers::take() {
   return chosen;
 }
 
-void Registers::use(Value value) {
+void Registers::use(Part value) {
   State& state = values_[value];
   if (++state.next_use < state.last_use) return;
   if (state.reg >= 0) {
@@ -99,16 +99,16 @@ void Registers::use(Value value) {
   if (state.borrows_slot) free_slots_.push_back(state.home->slot);
 }
 
-void Registers::define(Value value, int reg) {
+void Registers::define(Part value, int reg) {
   values_[value].reg = reg;
   holds_[reg] = value;
 }
 
-void Registers::keep_at(Value value, Place place) {
+void Registers::keep_at(Part value, Place place) {
   if (!values_[value].home) values_[value].home = place;
 }
 
-Place Registers::reserve(Value value) {
+Place Registers::reserve(Part value) {
   if (free_slots_.empty()) free_slots_.push_back(scratch_slots_++);
   State& state = values_[value];
   state.home = {Bank::scratch, free_slots_.back()};
@@ -117,7 +117,7 @@ Place Registers::reserve(Value value) {
   return *state.home;
 }
 
-Place Registers::spill(Value value) {
+Place Registers::spill(Part value) {
   if (!values_[value].home) store_(values_[value].reg, reserve(value));
   return home(value);
 }

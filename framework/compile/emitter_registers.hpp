@@ -25,32 +25,32 @@ struct Place {
 class Registers {
  public:
   /// One part of an instruction's value: instruction*parts + part.
-  using Value = std::uint32_t;
+  using Part = std::uint32_t;
   /// Emits a load into, or a store from, a register.
   using Move = std::function<void(int, Place)>;
 
   Registers(const Tape& tape, std::uint32_t parts, int count, Move load, Move store);
 
-  [[nodiscard]] std::optional<int> held(Value value) const;
-  [[nodiscard]] Place home(Value value) const { return *values_[value].home; }
+  [[nodiscard]] std::optional<int> held(Part value) const;
+  [[nodiscard]] Place home(Part value) const { return *values_[value].home; }
   /// Whether the use at hand is the last.
-  [[nodiscard]] bool dies(Value value) const;
+  [[nodiscard]] bool dies(Part value) const;
   [[nodiscard]] std::uint32_t scratch_slots() const { return scratch_slots_; }
 
   /// Loads the value if need be; its register stays put until `settle`.
-  int fetch(Value value);
+  int fetch(Part value);
   /// A register to write to, which stays put until `settle`.
   int take();
   /// Marks one use as done, and frees the value after its last.
-  void use(Value value);
+  void use(Part value);
   /// Notes that a value is in a register from `take`, or from an operand that died.
-  void define(Value value, int reg);
+  void define(Part value, int reg);
   /// Notes a lasting copy in memory.
-  void keep_at(Value value, Place place);
+  void keep_at(Part value, Place place);
   /// Makes sure that the value is in memory.
-  Place spill(Value value);
+  Place spill(Part value);
   /// A place in scratch memory for a value that is computed there.
-  Place reserve(Value value);
+  Place reserve(Part value);
   /// Empties the registers, which a call would clobber.
   void spill_all();
   void settle() { pinned_ = 0; }
@@ -71,7 +71,7 @@ class Registers {
   Move store_;
   std::vector<State> values_;
   std::vector<std::uint32_t> uses_;  ///< the instructions that use each value, value by value
-  std::array<std::optional<Value>, 32> holds_{};
+  std::array<std::optional<Part>, 32> holds_{};
   std::uint32_t pinned_ = 0;
   std::vector<std::uint32_t> free_slots_;
   std::uint32_t scratch_slots_;

@@ -80,20 +80,20 @@ Position Frame::heading(const Panel::Direction& arrow) const {
 
 std::vector<Path> visible_paths(const Curve& curve, const Frame& frame) {
   std::vector<Path> paths;
-  std::optional<Position> previous;
+  Position previous{NAN, NAN};
   bool joined = false;
   for (std::size_t i = 0; i < curve.x.size(); ++i) {
     const Position here = frame.place(curve.x[i], curve.y[i]);
     if (!is_placed(here)) {
-      previous.reset();
+      previous = here;
       joined = false;
       continue;
     }
-    Position from = previous.value_or(here);
+    Position from = is_placed(previous) ? previous : here;
     Position to = here;
     if (pull_inside(from, to, frame.box) && pull_inside(to, from, frame.box) && frame.holds(to)) {
       if (!joined) paths.push_back({from});
-      if (previous) paths.back().push_back(to);
+      if (is_placed(previous)) paths.back().push_back(to);
     }
     joined = frame.holds(here) && !paths.empty();
     previous = here;
