@@ -15,7 +15,10 @@ std::vector<std::string> methods_where(const std::function<bool(const Method&)>&
   std::vector<std::string> names;
   for (const std::string& name : shared_registry().contents().usable_keys<Method>()) {
     const Method& method = shared_registry().method(name);
-    if (wanted(method)) names.push_back(name);
+    // A method for one form of model has tests of its own.
+    const bool accepts =
+        !method.declines || method.declines(shared_registry().parse(forced_model)->model()).empty();
+    if (accepts && wanted(method)) names.push_back(name);
   }
   return names;
 }
