@@ -150,8 +150,8 @@ class Emitter : Xbyak::CodeGenerator {
     const bool bitwise = code >= Code::bit_and && code <= Code::integer_subtract;
     const bool may_read_memory = in.size() == 2 && (wide_ || !bitwise);
     std::array<std::optional<int>, 3> regs;
-    for (std::size_t k = 0; k < in.size(); ++k) {
-      if (registers_.held(in[k])) registers_.fetch(in[k]);
+    for (const Part operand : in) {
+      if (registers_.held(operand)) registers_.fetch(operand);
     }
     for (std::size_t k = 0; k < in.size(); ++k) {
       if (k != 1 || !may_read_memory || registers_.held(in[k])) regs[k] = registers_.fetch(in[k]);

@@ -75,7 +75,7 @@ class Lowering {
   /// Small whole and half exponents take products and a root, at a tenth of the cost of pow.
   Id power(Id base, Id exponent, std::optional<double> known) {
     const double halves = known ? 2 * std::abs(*known) : 0;
-    if (!(halves >= 1 && halves <= 32) || halves != std::floor(halves)) {
+    if (halves < 1 || halves > 32 || halves != std::floor(halves)) {
       return call({Op::power}, {base, exponent});
     }
     const auto count = static_cast<unsigned>(halves);

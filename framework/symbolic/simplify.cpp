@@ -27,9 +27,10 @@ struct Monomial {
                                    [base](const auto& factor) { return factor.first == base; });
     if (same == factors.end()) {
       factors.emplace_back(base, exponent);
-    } else if ((same->second += exponent) == 0) {
-      factors.erase(same);
+      return;
     }
+    same->second += exponent;
+    if (same->second == 0) factors.erase(same);
   }
 };
 

@@ -29,7 +29,7 @@ struct LotkaVolterra {
 template <class Stepper, class Equations>
 Pair odeint_end(Stepper stepper, Equations equations) {
   Pair state{1, 1};
-  boost::numeric::odeint::integrate_adaptive(stepper, equations, state, 0.0, 10.0, 0.1);
+  boost::numeric::odeint::integrate_adaptive(std::move(stepper), equations, state, 0.0, 10.0, 0.1);
   return state;
 }
 
