@@ -60,7 +60,8 @@ TEST(Kernel, EveryOperationGivesTheValueInItsTable) {
 }
 
 TEST(Kernel, ConstantPowersAgreeWithPow) {
-  for (double exponent = -5; exponent <= 5; exponent += 0.25) {
+  for (int quarters = -20; quarters <= 20; ++quarters) {
+    const double exponent = quarters / 4.0;
     Graph graph;
     const Expr root = graph.apply(Op::power, graph.state(0), graph.constant(exponent));
     const double result = results_of(graph, {&root, 1}, Backend::native, 1, {0, 1.7, 0, 0, 0})[0];
