@@ -6,6 +6,7 @@
 #include <string_view>
 #include <utility>
 
+#include "core/utf8.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka {
@@ -13,18 +14,6 @@ namespace {
 
 // Generated lines can be megabytes long; this many bytes are shown on each side of the caret.
 constexpr std::size_t context_bytes = 100;
-
-bool continues_character(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
-
-std::size_t count_characters(std::string_view text) {
-  return std::count_if(text.begin(), text.end(), [](char c) { return !continues_character(c); });
-}
-
-std::size_t character_start(std::string_view text, std::size_t offset) {
-  if (offset >= text.size()) return text.size();
-  while (offset > 0 && continues_character(text[offset])) --offset;
-  return offset;
-}
 
 std::string_view line_before(const Span& span) {
   const std::string_view head = std::string_view(span.source->text).substr(0, span.begin);
@@ -39,7 +28,7 @@ std::string_view line_after(const Span& span) {
 
 std::string shortened(std::string_view text) {
   if (text.size() <= context_bytes) return std::string(text);
-  return std::string(text.substr(0, character_start(text, context_bytes))) + "…";
+  return std::string(text.substr(0, code_point_start(text, context_bytes))) + "…";
 }
 
 std::string printable(std::string text) {
@@ -52,14 +41,14 @@ std::string printable(std::string text) {
 std::string excerpt(const Span& span) {
   std::string before(line_before(span));
   if (before.size() > context_bytes) {
-    before = "…" + before.substr(character_start(before, before.size() - context_bytes));
+    before = "…" + before.substr(code_point_start(before, before.size() - context_bytes));
   }
   const std::string after = shortened(line_after(span));
-  const std::size_t marked = count_characters(
+  const std::size_t marked = count_code_points(
       std::string_view(after).substr(0, span.end > span.begin ? span.end - span.begin : 0));
   const std::string number = fmt::format("{:>5}", span.line());
   return fmt::format("{} | {}\n{} | {}^{}", number, printable(before + after),
-                     std::string(number.size(), ' '), std::string(count_characters(before), ' '),
+                     std::string(number.size(), ' '), std::string(count_code_points(before), ' '),
                      std::string(marked > 0 ? marked - 1 : 0, '~'));
 }
 
@@ -79,7 +68,7 @@ std::size_t Span::line() const {
   return 1 + std::count(head.begin(), head.end(), '\n');
 }
 
-std::size_t Span::column() const { return source ? 1 + count_characters(line_before(*this)) : 0; }
+std::size_t Span::column() const { return source ? 1 + count_code_points(line_before(*this)) : 0; }
 
 std::string Span::cite() const {
   if (!source) return {};

@@ -6,8 +6,11 @@
 #include <utility>
 
 #include "compile/processor.hpp"
+#include "ensemble/lane_terms.hpp"
 #include "ensemble/lane_trace.hpp"
+#include "ensemble/polynomial.hpp"
 #include "methods/arithmetic.hpp"
+#include "methods/at_point.hpp"
 #include "methods/jet.hpp"
 #include "methods/taylor_cost.hpp"
 #include "symbolic/node_map.hpp"
@@ -45,11 +48,10 @@ struct Choice {
 bool suits(const Scheme& scheme, const SweepPlan& plan, const SolveOptions& options) {
   const Graph& graph = plan.reports().graph;
   const std::vector<Expr> rates = plan.system()->model().rates();
-  const std::size_t a_stage = graph.reachable(rates).size() + rates.size() * scheme.stages / 2;
-  if (scheme.stages * a_stage > most_operations) return false;
+  if (scheme.traced_size(rates.size(), graph.reachable(rates).size()) > most_operations)
+    return false;
   if (plan.watched().empty()) return true;
-  const bool interpolates = !scheme.dense.empty() || scheme.order <= (scheme.adaptive() ? 3 : 4);
-  return interpolates && (scheme.adaptive() || plan.opens() == options.from) &&
+  return scheme.interpolates() && (scheme.adaptive() || plan.opens() == options.from) &&
          std::all_of(plan.watched().begin(), plan.watched().end(),
                      [&](const Watched& one) { return graph.op(one.value) == Op::state; });
 }
@@ -108,7 +110,8 @@ class Framer {
       if (!watched.turns) continue;
       look_for_turns(polynomial);
       told.push_back(polynomial);
-      told.back().push_back(tracer_.at({&watched.value, 1}, attempt_.end, attempt_.state)[0]);
+      told.back().push_back(
+          at_point(tracer_.graph, {&watched.value, 1}, attempt_.end, attempt_.state)[0]);
     }
     if (attempt_.rejections) rows.rejected = first_carried + graph.index(*attempt_.rejections);
 
@@ -131,14 +134,14 @@ class Framer {
   }
 
  private:
-  Term if_accepted(Expr a, Expr b) { return call(Op::select, accepted_, a, b); }
+  Term if_accepted(Expr a, Expr b) { return choose(accepted_, a, b); }
 
   // Whether the step was accepted, and lies after any transient.
   Term counts() {
     const double opens = tracer_.plan.opens();
     if (opens == tracer_.options.from) return accepted_;
     const Op after = tracer_.direction > 0 ? Op::greater_equal : Op::less_equal;
-    return call(Op::logical_and, accepted_, call(after, tracer_.time(), opens));
+    return both(accepted_, call(after, tracer_.time(), opens));
   }
 
   Expr integrate(std::vector<Expr> polynomial) {
@@ -147,8 +150,8 @@ class Framer {
     }
     const Term mean = trace_polynomial(polynomial, tracer_.term(attempt_.reach), 0)[0];
     const Term area = tracer_.carry({});
-    const Term more = multiply_add(mean, call(Op::abs, step_), area);
-    tracer_.carry_on(area, call(Op::select, counts(), more, area));
+    const Term more = multiply_add(mean, magnitude(step_), area);
+    tracer_.carry_on(area, choose(counts(), more, area));
     return area;
   }
 
@@ -161,8 +164,7 @@ class Framer {
     const Term earlier = tracer_.carry({});
     tracer_.carry_on(earlier, if_accepted(end[1], earlier));
     const auto negative = [](Term x) { return call(Op::less, x, 0.0); };
-    const Term dips =
-        call(Op::logical_and, negative(slope * bend * reach), negative(bend * end[2]));
+    const Term dips = both(negative(slope * bend * reach), negative(bend * end[2]));
     const Term first = call(Op::equal, tracer_.time(), tracer_.plan.opens());
     for (const Term sign : {negative(slope * end[1]), negative(slope * earlier), dips, first}) {
       turned_ = tracer_.graph.value(turned_) ? sign : call(Op::logical_or, turned_, sign);
@@ -171,14 +173,13 @@ class Framer {
 
   Expr signal() {
     const auto pick = [this](Term condition, LaneStep::Signal signal, Expr otherwise) {
-      return call(Op::select, condition, tracer_.number(signal), otherwise);
+      return choose(condition, tracer_.number(signal), otherwise);
     };
     const Term arrives =
         call(Op::equal, if_accepted(attempt_.end, tracer_.time()), tracer_.options.to);
-    const Term turns =
-        tracer_.graph.value(turned_) ? turned_ : call(Op::logical_and, counts(), turned_);
-    return call(Op::select, tracer_.term(attempt_.sound), pick(arrives, LaneStep::ended, turns),
-                tracer_.number(LaneStep::unsound));
+    const Term turns = tracer_.graph.value(turned_) ? turned_ : both(counts(), turned_);
+    return choose(tracer_.term(attempt_.sound), pick(arrives, LaneStep::ended, turns),
+                  tracer_.number(LaneStep::unsound));
   }
 
   LaneTracer& tracer_;

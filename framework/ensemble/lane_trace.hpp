@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "ensemble/plan.hpp"
@@ -17,6 +18,9 @@ namespace lotka {
 /// What the methods below build on. Numbers carried from step to step are the graph's arguments.
 class LaneTracer {
  public:
+  /// The size by which a state that is exactly 0 is judged, for one step.
+  static constexpr double size_of_zero = 1e-30;
+
   explicit LaneTracer(const SweepPlan& traced);
 
   [[nodiscard]] Term term(Expr node) { return {graph, node}; }
@@ -28,9 +32,11 @@ class LaneTracer {
 
   /// Where a step of at most `length` ends, within the longest step, the span and any transient.
   [[nodiscard]] Term end_after(Term length);
-  /// `roots` at another point.
-  [[nodiscard]] std::vector<Expr> at(std::span<const Expr> roots, Expr when,
-                                     std::span<const Expr> state);
+  /// A value of this size may err by rtol times the result.
+  [[nodiscard]] Term scale_of(Term size);
+  [[nodiscard]] std::vector<Term> state_scales();
+  /// Whether a step of this length is more than the rounding of the time, and no state is rare.
+  [[nodiscard]] Term goes_on(std::span<const Term> scales, Term length);
 
   const SweepPlan& plan;
   const Model& model;
@@ -56,9 +62,5 @@ struct TracedAttempt {
 [[nodiscard]] TracedAttempt trace_taylor(LaneTracer& tracer, std::size_t order);
 /// It can watch only states.
 [[nodiscard]] TracedAttempt trace_runge_kutta(LaneTracer& tracer, const Scheme& scheme);
-
-/// The value of a polynomial, and as many of its derivatives, each over its factorial, as asked.
-[[nodiscard]] std::vector<Term> trace_polynomial(std::span<const Expr> coefficients, Term x,
-                                                 std::size_t derivatives);
 
 }  // namespace lotka

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "ensemble/hash.hpp"
+#include "ensemble/polynomial.hpp"
 
 namespace lotka {
 namespace {

@@ -38,7 +38,7 @@ enum class Role { parameter, start, structure, step, rtol, atol };
 
 [[nodiscard]] inline bool is_input(Role role) { return role < Role::structure; }
 
-/// The state whose start value "prey" or "prey(0)" names.
+/// The state whose start value "x" or "x(0)" names.
 [[nodiscard]] std::optional<std::size_t> find_start(const Model& model, std::string_view name);
 
 /// The role of each variable. Throws Error for an unknown or repeated name, for an option that the

@@ -1,8 +1,6 @@
 // The extremes, peaks and integral of one expression over a run.
 #pragma once
 
-#include <cstddef>
-#include <span>
 #include <vector>
 
 #include "ensemble/reports.hpp"
@@ -50,12 +48,5 @@ class Watch {
   double turn_ = 0;  ///< the highest value of this rise, or the lowest of this fall
   std::vector<double> peaks_;
 };
-
-/// The value of a polynomial whose coefficients rise in degree.
-[[nodiscard]] double polynomial_at(std::span<const double> coefficients, double x);
-
-/// Replaces `places` with those from `begin` to `end` where a polynomial turns, in that order.
-void find_turns(std::span<const double> coefficients, double begin, double end,
-                std::vector<double>& places);
 
 }  // namespace lotka

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "ensemble/polynomial.hpp"
 #include "solve/chebyshev.hpp"
 
 namespace lotka {

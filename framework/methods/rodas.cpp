@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "compile/kernel.hpp"
+#include "methods/at_point.hpp"
 #include "methods/elimination.hpp"
 #include "methods/implicit.hpp"
 #include "methods/rodas_step.hpp"
@@ -47,12 +48,7 @@ class TracedLinearization {
   }
 
   void rates(Term time, const Term* state, Term* result) {
-    const auto leaf = [&](Expr node) -> std::optional<Expr> {
-      if (graph_.op(node) == Op::time) return time;
-      if (graph_.op(node) == Op::state) return state[graph_.index(node)];
-      return std::nullopt;
-    };
-    for (const Expr rate : substitute(graph_, rates_, graph_, leaf)) *result++ = {graph_, rate};
+    for (const Expr rate : at_point(graph_, rates_, time, state)) *result++ = {graph_, rate};
   }
 
   void solve(std::span<Term> b) const { elimination_->solve(factors_, b); }

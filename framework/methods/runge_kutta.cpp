@@ -36,8 +36,8 @@ std::optional<Kernel> fuse_stages(const Scheme& scheme, const System& system) {
   const Model& model = system.model();
   const std::vector<Expr> rates = model.rates();
   const std::size_t size = rates.size();
-  const std::size_t per_stage = model.graph.reachable(rates).size() + size * scheme.stages / 2;
-  if (scheme.stages * per_stage > longest_fused_step || contains(model.graph, rates, Op::product)) {
+  const std::size_t operations = scheme.traced_size(size, model.graph.reachable(rates).size());
+  if (operations > longest_fused_step || contains(model.graph, rates, Op::product)) {
     return std::nullopt;
   }
   Graph graph = model.graph;
@@ -117,7 +117,7 @@ class RungeKutta final : public Stepper {
 
   void interpolate(double time, std::span<double> state) override {
     const std::size_t size = layout_.size;
-    if (scheme_->dense.empty() && scheme_->order > (scheme_->adaptive() ? 3 : 4)) {
+    if (!scheme_->interpolates()) {
       // A cubic would fall short of the method, so take a shorter step instead.
       attempt(begin_, time - begin_, time, *before_, frames_[2]);
       std::copy_n(frames_[2].begin(), size, state.begin());

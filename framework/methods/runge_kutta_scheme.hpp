@@ -29,6 +29,14 @@ struct Scheme {
   std::vector<Weights> dense{};
 
   [[nodiscard]] bool adaptive() const { return !error.empty(); }
+  /// Whether `dense_terms` keeps up with the method's order; a cubic does so only for low ones.
+  [[nodiscard]] bool interpolates() const {
+    return !dense.empty() || order <= (adaptive() ? 3 : 4);
+  }
+  /// About how many operations a traced step has, for that many states and nodes in their rates.
+  [[nodiscard]] std::size_t traced_size(std::size_t states, std::size_t nodes) const {
+    return stages * (nodes + states * stages / 2);
+  }
   /// Dense output is y + s*(F0 + (1 - s)*(F1 + s*(F2 + (1 - s)*(F3 + …)))) at the share s of the
   /// step. Gives the weights of h times the stages' rates in each of F0, F1, ….
   [[nodiscard]] std::vector<Weights> dense_terms() const;

@@ -1,7 +1,7 @@
 #include "methods/runge_kutta_trace.hpp"
 
-#include "lotka/symbolic.hpp"
 #include "lotka/term.hpp"
+#include "methods/at_point.hpp"
 
 namespace lotka {
 namespace {
@@ -19,12 +19,8 @@ class Tracer {
     const double c = scheme_.c[stages.size()];
     std::vector<Expr> state(rates_.size());
     for (std::size_t i = 0; i < state.size(); ++i) state[i] = advanced(weights, stages, i);
-    const auto time = [&] { return c == 1 ? at_.end : Expr(Term(graph_, at_.time) + c * step_); };
-    stages.push_back(substitute(graph_, rates_, graph_, [&](Expr node) -> std::optional<Expr> {
-      if (graph_.op(node) == Op::state) return state[graph_.index(node)];
-      if (graph_.op(node) == Op::time) return time();
-      return std::nullopt;
-    }));
+    const Expr time = c == 1 ? at_.end : Expr(Term(graph_, at_.time) + c * step_);
+    stages.push_back(at_point(graph_, rates_, time, state));
     return state;
   }
 

@@ -3,19 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
 namespace lotka::codegen {
 namespace {
-
-std::vector<Expr> conditions_of(const Model& model) {
-  std::vector<Expr> conditions;
-  for (const Event& event : model.events) {
-    if (const auto* when = std::get_if<Event::When>(&event.trigger))
-      conditions.push_back(when->condition);
-  }
-  return conditions;
-}
 
 bool is_stepped(Op op) {
   return (op >= Op::less && op <= Op::logical_not) || op == Op::floor || op == Op::ceil ||
@@ -46,6 +36,15 @@ std::vector<Dependence> dependences_of(const Model& model) {
 }
 
 }  // namespace
+
+std::vector<Expr> conditions_of(const Model& model) {
+  std::vector<Expr> conditions;
+  for (const Event& event : model.events) {
+    if (const auto* when = std::get_if<Event::When>(&event.trigger))
+      conditions.push_back(when->condition);
+  }
+  return conditions;
+}
 
 std::vector<Expr> find_switches(Model& model, std::string_view language) {
   Graph& graph = model.graph;

@@ -9,6 +9,9 @@
 
 namespace lotka::codegen {
 
+/// Those of the `when` events.
+[[nodiscard]] std::vector<Expr> conditions_of(const Model& model);
+
 /// Expressions that are constant between the moments at which a condition may turn or a rate jumps
 /// in time. Throws Error for a condition that holds only for an instant, which `language` misses.
 [[nodiscard]] std::vector<Expr> find_switches(Model& model, std::string_view language);

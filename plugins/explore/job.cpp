@@ -52,10 +52,7 @@ void require_modest(const Model& model) {
 }
 
 Job::Job(const Call& call, const Value& request)
-    : call_(call),
-      request_(request),
-
-      deadline_(std::chrono::steady_clock::now() + longest_wait) {}
+    : call_(call), request_(request), deadline_(std::chrono::steady_clock::now() + longest_wait) {}
 
 void Job::prepare(std::shared_ptr<const System> system, Value options) {
   options_ = std::move(options);

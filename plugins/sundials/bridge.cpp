@@ -65,8 +65,10 @@ int Bridge::weights(N_Vector state, N_Vector result, void* self) {
   return success;
 }
 
-int Bridge::factor(double elapsed, N_Vector state, bool may_reuse, double gamma) noexcept {
-  if (!may_reuse) {
+int Bridge::factor(double elapsed, N_Vector state, int may_reuse, int* is_fresh,
+                   double gamma) noexcept {
+  *is_fresh = may_reuse == 0 ? 1 : 0;
+  if (may_reuse == 0) {
     (*jacobian_)(time_at(elapsed), elements(state).data(), problem_.parameters.data(),
                  slopes_.data());
     // Newton's method still converges without an infinite slope, once the step is short.

@@ -28,8 +28,8 @@ class Bridge {
 
   static int rates(double elapsed, N_Vector state, N_Vector result, void* self);
   static int weights(N_Vector state, N_Vector result, void* self);
-  /// Factorises I - gamma*J, with the last Jacobian if `may_reuse`.
-  int factor(double elapsed, N_Vector state, bool may_reuse, double gamma) noexcept;
+  /// Factorises I - gamma*J, with the last Jacobian if `may_reuse`, and says in `is_fresh` which.
+  int factor(double elapsed, N_Vector state, int may_reuse, int* is_fresh, double gamma) noexcept;
 
   /// Never beyond `limit`, even by rounding.
   [[nodiscard]] double time_at(double elapsed) const;

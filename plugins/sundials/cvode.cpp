@@ -20,8 +20,7 @@ constexpr double cvode_strictness = 10;
 int factor_for_cvode(double time, N_Vector state, N_Vector /*rates*/, SUNMatrix /*matrix*/,
                      int may_reuse, int* is_fresh, double gamma, void* bridge, N_Vector, N_Vector,
                      N_Vector) {
-  *is_fresh = may_reuse == 0 ? 1 : 0;
-  return static_cast<Bridge*>(bridge)->factor(time, state, may_reuse != 0, gamma);
+  return static_cast<Bridge*>(bridge)->factor(time, state, may_reuse, is_fresh, gamma);
 }
 
 class Cvode final : public SundialsStepper {

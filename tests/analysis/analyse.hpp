@@ -7,23 +7,14 @@
 #include <string>
 
 #include "lotka/registry.hpp"
+#include "support/runs.hpp"
 
 namespace lotka::test {
 
-struct Analysed : Outcome {
-  Table rows;
-
-  const Value& operator[](std::string_view key) const { return summary[key]; }
-};
-
-inline Analysed analyse(const std::string& command, const std::string& model,
-                        const Value::Object& options = {}, bool wants_figure = false) {
-  static const Registry registry;
+inline Invoked analyse(const std::string& command, const std::string& model,
+                       const Value::Object& options = {}, bool wants_figure = false) {
   Reporter reporter;
-  Analysed result;
-  static_cast<Outcome&>(result) = invoke(registry, command, registry.parse(model), options,
-                                         result.rows, reporter, wants_figure);
-  return result;
+  return invoke_on_text(command, model, options, reporter, wants_figure);
 }
 
 /// The message of the Error that the command throws.

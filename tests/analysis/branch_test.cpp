@@ -17,10 +17,10 @@ struct ExpectedBifurcation {
   double tolerance = 1e-9;
 };
 
-Analysed expect_bifurcations(const std::string& model, const std::string& vary,
-                             const std::vector<ExpectedBifurcation>& expected) {
+Invoked expect_bifurcations(const std::string& model, const std::string& vary,
+                            const std::vector<ExpectedBifurcation>& expected) {
   SCOPED_TRACE(model);
-  Analysed result = analyse("branch", model, {{"vary", vary}}, true);
+  Invoked result = analyse("branch", model, {{"vary", vary}}, true);
   const Value::List& found = result["bifurcations"].list();
   EXPECT_EQ(result.failure, "");
   EXPECT_EQ(found.size(), expected.size()) << result.text;
@@ -34,12 +34,12 @@ Analysed expect_bifurcations(const std::string& model, const std::string& vary,
 }
 
 TEST(Branch, EnrichmentLetsThePredatorInAndThenMakesItCycle) {
-  const Analysed result = expect_bifurcations(
+  const Invoked result = expect_bifurcations(
       rosenzweig, "K=0.1..6", {{"transcritical", 0.5}, {"hopf", 3, "supercritical"}});
   const std::size_t last = result.rows.size() - 1;
   EXPECT_THAT(result.rows.texts(last), testing::ElementsAre("cycle", "stable"));
   EXPECT_EQ(result.rows.column("K")[last], 6);
-  const Analysed cycle = analyse("cycle", rosenzweig + "K = 6");
+  const Invoked cycle = analyse("cycle", rosenzweig + "K = 6");
   EXPECT_NEAR(result.rows.column("period")[last] / cycle["period"].number(), 1, 1e-6);
   EXPECT_NEAR(result.rows.column("min(prey)")[last] / cycle["min"]["prey"].number(), 1, 1e-5);
   EXPECT_THAT(result.figure->panels[0].notes, Contains(Field(&Panel::Note::text, "Hopf 3")));
@@ -54,7 +54,7 @@ TEST(Branch, RangesMayBeWideOrEndWhereTheModelDoes) {
 }
 
 TEST(Branch, GoesRoundFolds) {
-  const Analysed result = expect_bifurcations("extends harvesting", "H=0..40", {{"fold", 25}});
+  const Invoked result = expect_bifurcations("extends harvesting", "H=0..40", {{"fold", 25}});
   EXPECT_NEAR(result["bifurcations"].list()[0]["state"]["N"].number(), 50, 1e-7);
   const double edge = 2 / std::sqrt(27.0);
   expect_bifurcations("x' = p + x - x^3; x(0) = 0; p = 0", "p=-100..100",
@@ -66,7 +66,7 @@ TEST(Branch, GoesRoundFolds) {
 TEST(Branch, SwitchesWhereBranchesCross) {
   expect_bifurcations("x' = (x - p^2)*(1 + p - x); x(0) = 1; p = 0", "p=0..3",
                       {{"transcritical", std::numbers::phi}});
-  const Analysed result =
+  const Invoked result =
       analyse("branch", "extends lorenz", {{"vary", "rho=0.5..30"}, {"no_cycles", true}});
   const Value::List& found = result["bifurcations"].list();
   ASSERT_EQ(found.size(), 3U) << result.text;
@@ -85,7 +85,7 @@ TEST(Branch, KeepsConservedSums) {
 
 TEST(Branch, UnstableCyclesTurnAtAFold) {
   // The radius r obeys r' = r*(p + r^2 - r^4).
-  const Analysed result = expect_bifurcations(
+  const Invoked result = expect_bifurcations(
       "s = x^2 + y^2; g = p + s - s^2; x' = g*x - y; y' = g*y + x; x(0) = 1; y(0) = 0; p = 0",
       "p=-1..1", {{"fold of cycles", -0.25, "", 1e-6}, {"hopf", 0, "subcritical"}});
   // With an eigenvector of length 1, the coefficient is twice that of r^3.
@@ -101,7 +101,7 @@ TEST(Branch, UnstableCyclesTurnAtAFold) {
 }
 
 TEST(Branch, CyclesJoinTwoHopfPointsOnce) {
-  const Analysed result = expect_bifurcations(
+  const Invoked result = expect_bifurcations(
       "g = 0.01 - p^2 - x^2 - y^2; x' = g*x - y; y' = g*y + x; x(0) = 1; y(0) = 0; p = 0",
       "p=-9..11", {{"hopf", -0.1, "supercritical"}, {"hopf", 0.1, "supercritical"}});
   EXPECT_EQ(result.rows.column("branch").back(), 2);
@@ -113,7 +113,7 @@ TEST(Branch, MayEndAtASwitch) {
 }
 
 TEST(Branch, LorenzCyclesEndAtThePublishedHomoclinicOrbit) {
-  const Analysed result =
+  const Invoked result =
       analyse("branch", "extends lorenz", {{"vary", "rho=10..25"}, {"within", "x=1..inf"}});
   EXPECT_EQ(result.failure, "");
   EXPECT_NEAR(result.rows.column("rho").back(), 13.9265, 1e-3);

@@ -15,7 +15,7 @@ const std::string circle =
     "x' = mu*x*(1 - x^2 - y^2) - y; y' = mu*y*(1 - x^2 - y^2) + x; x(0) = 0.1; y(0) = 0\n";
 
 TEST(Cycle, MeansOfTheClassicModelAreItsCentre) {
-  const Analysed result = analyse("cycle", "extends lotka-volterra");
+  const Invoked result = analyse("cycle", "extends lotka-volterra");
   EXPECT_NEAR(result["mean"]["prey"].number(), 10, 1e-7);
   EXPECT_NEAR(result["mean"]["predator"].number(), 5, 1e-7);
   EXPECT_NEAR(result["state"]["prey"].number(), 40, 1e-10);
@@ -26,7 +26,7 @@ TEST(Cycle, MeansOfTheClassicModelAreItsCentre) {
 }
 
 TEST(Cycle, SmallClassicCyclesAreHarmonic) {
-  const Analysed result =
+  const Invoked result =
       analyse("cycle", "extends lotka-volterra", {{"set", "prey=10.001,predator=5"}});
   EXPECT_NEAR(result["period"].number(), 20 * pi, 1e-5);
   EXPECT_NEAR(result["peak_time"]["predator"].number(), 5 * pi, 1e-2);
@@ -34,16 +34,16 @@ TEST(Cycle, SmallClassicCyclesAreHarmonic) {
 
 TEST(Cycle, TroughsOfAnyDepthKeepTheirAccuracy) {
   // x - log(x) + y - log(y) is constant, and y is 1 at the prey's extremes.
-  const Analysed deep = analyse("cycle", classic + "x(0) = 40; y(0) = 1");
+  const Invoked deep = analyse("cycle", classic + "x(0) = 40; y(0) = 1");
   EXPECT_NEAR(deep["min"]["x"].number() / (40 * std::exp(-40)), 1, 1e-7);
-  const Analysed deeper = analyse("cycle", classic + "x(0) = 1000; y(0) = 1");
+  const Invoked deeper = analyse("cycle", classic + "x(0) = 1000; y(0) = 1");
   EXPECT_NEAR(deeper["mean"]["x"].number(), 1, 1e-6);
   EXPECT_NEAR(deeper["max"]["y"].number(), 1000, 1e-4);
 }
 
 TEST(Cycle, LimitCyclesHaveTheirMultipliers) {
   for (const double mu : {0.001, 0.1, 3.0}) {
-    const Analysed result = analyse("cycle", circle + "mu = " + std::to_string(mu));
+    const Invoked result = analyse("cycle", circle + "mu = " + std::to_string(mu));
     EXPECT_NEAR(result["period"].number(), 2 * pi, 1e-9);
     EXPECT_NEAR(result["max"]["x"].number(), 1, 1e-8);
     EXPECT_NEAR(part(result["multipliers"], 1) / std::exp(-4 * pi * mu), 1, 1e-6);
@@ -52,7 +52,7 @@ TEST(Cycle, LimitCyclesHaveTheirMultipliers) {
 
 TEST(Cycle, VanDerPolHasItsPublishedPeriods) {
   const std::string model = "x' = v; v' = mu*(1 - x^2)*v - x; x(0) = 1; v(0) = 0\n";
-  const Analysed mild = analyse("cycle", model + "mu = 1");
+  const Invoked mild = analyse("cycle", model + "mu = 1");
   EXPECT_NEAR(mild["period"].number(), 6.6632868593, 1e-8);
   EXPECT_NEAR(mild["max"]["x"].number(), 2.0086198609, 1e-8);
   EXPECT_NEAR(analyse("cycle", model + "mu = 100")["period"].number(), 162.837, 1e-3);
@@ -67,14 +67,14 @@ TEST(Cycle, ADoubledPeriodIsTold) {
 }
 
 TEST(Cycle, ASpeciesThatDiesOutIsAbsent) {
-  const Analysed result = analyse("cycle", circle + "mu = 1; z' = z*(x - 0.1); z(0) = 1");
+  const Invoked result = analyse("cycle", circle + "mu = 1; z' = z*(x - 0.1); z(0) = 1");
   EXPECT_EQ(result["max"]["z"].number(), 0);
   EXPECT_NEAR(part(result["multipliers"], 1), std::exp(-0.2 * pi), 1e-8);
 }
 
 TEST(Cycle, ForcingGivesItsPeriodAndPhase) {
   // The orbit is 1 + sin(t - pi/4)/sqrt(2).
-  const Analysed result = analyse("cycle", "x' = 1 + sin(t) - x; x(0) = 5");
+  const Invoked result = analyse("cycle", "x' = 1 + sin(t) - x; x(0) = 5");
   EXPECT_NEAR(result["period"].number(), 2 * pi, 1e-12);
   EXPECT_NEAR(result["max"]["x"].number(), 1 + std::sqrt(0.5), 1e-9);
   EXPECT_NEAR(result["peak_time"]["x"].number(), 0.75 * pi, 1e-6);
@@ -85,12 +85,12 @@ TEST(Cycle, ForcingGivesItsPeriodAndPhase) {
 }
 
 TEST(Cycle, EventsMakeCyclesToo) {
-  const Analysed doses = analyse("cycle", "x' = -x; x(0) = 0; every 1: x = x + 1");
+  const Invoked doses = analyse("cycle", "x' = -x; x(0) = 0; every 1: x = x + 1");
   EXPECT_NEAR(doses["state"]["x"].number(), 1 / (1 - std::exp(-1)), 1e-9);
   EXPECT_NEAR(doses["mean"]["x"].number(), 1, 1e-9);
   EXPECT_NEAR(part(doses["multipliers"], 0), std::exp(-1), 1e-9);
   // A ball leaves the floor at v/2 + 1 if it came at v, so at 2 in the end.
-  const Analysed ball =
+  const Invoked ball =
       analyse("cycle", "x' = v; v' = -1; x(0) = 1; v(0) = 0; when x < 0: v = 1 - v/2");
   EXPECT_NEAR(ball["period"].number(), 4, 1e-8);
   EXPECT_NEAR(part(ball["multipliers"], 1), 0.5, 1e-7);
@@ -100,7 +100,7 @@ TEST(Cycle, EventsMakeCyclesToo) {
 }
 
 TEST(Cycle, SaysWhenThereIsNone) {
-  const Analysed settles = analyse("cycle", "extends logistic-prey");
+  const Invoked settles = analyse("cycle", "extends logistic-prey");
   EXPECT_EQ(settles["fate"].text(), "settles");
   EXPECT_NEAR(settles["state"]["predator"].number(), 4.5, 1e-10);
   EXPECT_THAT(settles.failure, HasSubstr("settles"));
@@ -116,7 +116,7 @@ TEST(Cycle, SaysWhenThereIsNone) {
 }
 
 TEST(Lyapunov, LorenzHasItsPublishedSpectrum) {
-  const Analysed result = analyse("lyapunov", "extends lorenz");
+  const Invoked result = analyse("lyapunov", "extends lorenz");
   const std::vector published{0.9056, 0.0, -14.5723};
   double sum = 0;
   for (std::size_t k = 0; k < published.size(); ++k) {
@@ -137,7 +137,7 @@ TEST(Lyapunov, OnlyChaosIsCalledSo) {
 
 TEST(Lyapunov, SimpleAttractorsHaveClosedForms) {
   const auto expect = [](const std::string& model, const std::vector<double>& exponents) {
-    const Analysed result = analyse("lyapunov", model, {{"to", 2000}});
+    const Invoked result = analyse("lyapunov", model, {{"to", 2000}});
     for (std::size_t k = 0; k < exponents.size(); ++k) {
       EXPECT_NEAR(result["exponents"].list().at(k).number(), exponents[k], 2e-3) << model;
     }

@@ -18,7 +18,7 @@ struct Expected {
 void expect_equilibria(const std::string& model, const std::vector<Expected>& expected,
                        const Value::Object& options = {}) {
   SCOPED_TRACE(model);
-  const Analysed result = analyse("equilibria", model, options);
+  const Invoked result = analyse("equilibria", model, options);
   const Value::List& found = result["equilibria"].list();
   ASSERT_EQ(found.size(), expected.size()) << result.text;
   for (std::size_t k = 0; k < found.size(); ++k) {
@@ -33,7 +33,7 @@ void expect_equilibria(const std::string& model, const std::vector<Expected>& ex
 
 TEST(Equilibria, ClassicModelHasASaddleAndACentre) {
   expect_equilibria("extends lotka-volterra", {{{0, 0}, "saddle"}, {{10, 5}, "center"}});
-  const Analysed result = analyse("equilibria", "extends lotka-volterra\nalpha = 0.4");
+  const Invoked result = analyse("equilibria", "extends lotka-volterra\nalpha = 0.4");
   const Value& eigenvalues = result["equilibria"].list()[1]["eigenvalues"];
   EXPECT_EQ(part(eigenvalues, 0), 0);
   EXPECT_NEAR(part(eigenvalues, 0, 1), 0.2, 1e-15);
@@ -125,7 +125,7 @@ TEST(Equilibria, ALineOfThemHidesNoOthers) {
 }
 
 TEST(Equilibria, ALargeWebGivesTheOneThatIsApproached) {
-  const Analysed result = analyse("equilibria", "extends food-web", {{"set", "n=100"}});
+  const Invoked result = analyse("equilibria", "extends food-web", {{"set", "n=100"}});
   ASSERT_EQ(result["equilibria"].list().size(), 1U);
   for (const auto& [name, value] : result["equilibria"].list()[0]["state"].object()) {
     EXPECT_NEAR(value.number(), 1, 1e-10) << name;

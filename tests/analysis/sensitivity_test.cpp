@@ -9,7 +9,7 @@ using testing::HasSubstr;
 
 double final_value(const std::string& model, const std::string& column,
                    const Value::Object& options = {}) {
-  const Analysed result = analyse("sensitivity", model, options);
+  const Invoked result = analyse("sensitivity", model, options);
   EXPECT_EQ(result.failure, "");
   return result.rows.column(column).back();
 }

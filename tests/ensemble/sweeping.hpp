@@ -4,23 +4,18 @@
 #include <gmock/gmock.h>
 
 #include "lotka/registry.hpp"
+#include "support/runs.hpp"
 
 namespace lotka::test {
 
-struct Swept : Outcome {
-  Table rows;
-
+struct Swept : Invoked {
   [[nodiscard]] double on_lanes() const { return summary["stats"]["on_lanes"].number(); }
   [[nodiscard]] const std::string& status(std::size_t row) const { return rows.texts(row)[0]; }
 };
 
 inline Swept sweep(const std::string& model, const Value::Object& options,
                    Reporter&& reporter = Reporter()) {
-  static const Registry registry;
-  Swept swept;
-  static_cast<Outcome&>(swept) =
-      invoke(registry, "sweep", registry.parse(model), options, swept.rows, reporter);
-  return swept;
+  return {invoke_on_text("sweep", model, options, reporter)};
 }
 
 inline const std::string decay = "k = 1 in 0..inf; x(0) = 1; x' = -k*x; run to = 2\n";

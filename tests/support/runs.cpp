@@ -28,6 +28,14 @@ std::string as_test_name(std::string name) {
   return name;
 }
 
+Invoked invoke_on_text(const std::string& command, const std::string& text,
+                       const Value::Object& options, Reporter& reporter, bool wants_figure) {
+  Invoked result;
+  static_cast<Outcome&>(result) = invoke(shared_registry(), command, shared_registry().parse(text),
+                                         options, result.rows, reporter, wants_figure);
+  return result;
+}
+
 Solution solve_text(const std::string& text, const RunOptions& options) {
   return solve(shared_registry().parse(text), shared_registry(), options);
 }

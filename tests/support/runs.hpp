@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "lotka/command.hpp"
 #include "lotka/solution.hpp"
 
 namespace lotka {
@@ -17,6 +18,14 @@ namespace lotka::test {
 [[nodiscard]] std::vector<std::string> method_names(bool adaptive);
 /// A method's name as part of a test's.
 [[nodiscard]] std::string as_test_name(std::string name);
+
+struct Invoked : Outcome {
+  Table rows;
+
+  const Value& operator[](std::string_view key) const { return summary[key]; }
+};
+Invoked invoke_on_text(const std::string& command, const std::string& text,
+                       const Value::Object& options, Reporter& reporter, bool wants_figure = false);
 
 [[nodiscard]] Solution solve_text(const std::string& text, const RunOptions& options);
 [[nodiscard]] double last(const Solution& solution, const std::string& column);
