@@ -122,7 +122,10 @@ Operand Lowering::lower_reduction(NodeId node, Op op) {
     fail(node, fmt::format("'{}' has no values here", name));
   }
   Operand result = terms.empty() ? Operand{op == Op::add ? 0.0 : 1.0} : terms.front();
-  for (std::size_t i = 1; i < terms.size(); ++i) result = combine(op, result, terms[i]);
+  for (std::size_t i = 1; i < terms.size(); ++i) {
+    result = combine(op, result, terms[i]);
+    spend(node, 0);
+  }
   if (name == "mean") result = combine(Op::divide, result, {static_cast<double>(terms.size())});
   // A total that every element of an array uses is written out once.
   if (locals_in(node).empty()) closed_calls_.emplace(node, result);

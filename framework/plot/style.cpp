@@ -130,8 +130,14 @@ std::vector<Look> mark_looks(const Panel& panel) {
 std::vector<Look> legend_looks(const Panel& panel) {
   std::vector<Look> legend;
   for (const Look& look : curve_looks(panel)) add_to_legend(look, legend);
+  // Bands of one colour lie within one another, so each shows through all those before it.
+  std::map<std::size_t, int> opacities;
   for (const Band& band : panel.bands) {
-    add_to_legend({.label = band.label, .area = band_colour(band)}, legend);
+    Colour area = band_colour(band);
+    int& opacity = opacities[band.colour];
+    opacity += area.opacity * (255 - opacity) / 255;
+    area.opacity = static_cast<decltype(area.opacity)>(opacity);
+    add_to_legend({.label = band.label, .area = area}, legend);
   }
   for (const Look& look : mark_looks(panel)) add_to_legend(look, legend);
   return legend;

@@ -24,6 +24,16 @@ Table fitted_curves(const Study& study, const Experiment& experiment, const Fit&
   return solve(study.system, call.registry, options).table;
 }
 
+// On a linear axis, wolves beside moose would lie flat along the bottom.
+bool needs_log_axis(const Study& study, const Experiment& experiment) {
+  if (study.scale != Scale::log) return false;
+  std::vector<double> tops(experiment.variables.size());
+  for (const Observation& datum : experiment.observations) {
+    tops[datum.variable] = std::max(tops[datum.variable], datum.value);
+  }
+  return std::ranges::max(tops) > 10 * std::ranges::min(tops);
+}
+
 std::string title_of(const Study& study, const Experiment& experiment) {
   std::string file = std::filesystem::path(experiment.file).filename().string();
   if (study.experiments.size() == 1) return file;
@@ -47,6 +57,7 @@ Figure figure_of(const Study& study, const Fit& fit, const Call& call) {
     above.title = title_of(study, experiment);
     above.x = below.x = {.label = experiment.time_label};
     above.y.label = variables.size() == 1 ? variables.front() : "data and fit";
+    above.y.log = needs_log_axis(study, experiment);
     below.y.label = std::string("data − fit, ") + name_of(study.scale) + " scale";
 
     for (const std::string& name : variables) {

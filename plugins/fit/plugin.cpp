@@ -38,7 +38,7 @@ void fill(Registry& registry) {
   using Kind = OptionSpec::Kind;
   registry.add(Command{
       .name = "fit",
-      .summary = "Estimate parameters and start values from data",
+      .summary = "Estimate parameters and start values from data.",
       .description =
           "Finds the least-squares fit by a search from many starts, and gives standard errors, "
           "95% intervals, correlations and the AIC. The data's first column is the time, and the "
@@ -46,17 +46,17 @@ void fill(Registry& registry) {
       .examples = {"lotka fit lotka-volterra pelts.csv --map prey=hare,predator=lynx",
                    "lotka fit competition both.csv --data alone.csv:N2=0 --separate N1 --profile"},
       .options =
-          {{"data", Kind::repeated, "A CSV file; FILE:x=0 sets values for it alone", "FILE", true},
-           {"fit", Kind::names, "What to estimate; by default all parameters and start values",
+          {{"data", Kind::repeated, "A CSV file; FILE:x=0 sets values for it alone.", "FILE", true},
+           {"fit", Kind::names, "What to estimate; by default all parameters and start values.",
             "NAMES"},
-           {"map", Kind::repeated, "Ties a state or a quantity to a column", "NAME=COLUMN"},
-           {"time", Kind::text, "The column of times, if it is not the first", "COLUMN"},
-           {"separate", Kind::names, "What to estimate anew for each data file", "NAMES"},
-           {"residuals", Kind::text, "log (if all data are positive), sqrt or raw", "SCALE"},
-           {"profile", Kind::flag, "Profile-likelihood intervals for all estimates"},
-           {"starts", Kind::count, "The number of starts; 1 is a local fit from the guess", "N"},
-           {"seed", Kind::count, "Seeds the search", "S"},
-           {"threads", Kind::count, "The number of threads; by default one for each core", "N"}},
+           {"map", Kind::repeated, "Tie a state or a quantity to a column.", "NAME=COLUMN"},
+           {"time", Kind::text, "The column of times, if it is not the first.", "COLUMN"},
+           {"separate", Kind::names, "What to estimate anew for each data file.", "NAMES"},
+           {"residuals", Kind::text, "log (if all data are positive), sqrt or raw.", "SCALE"},
+           {"profile", Kind::flag, "Give profile-likelihood intervals for all estimates."},
+           {"starts", Kind::count, "The number of starts; 1 is a local fit from the guess.", "N"},
+           {"seed", Kind::count, "The seed of the search.", "S"},
+           {"threads", Kind::count, "The number of threads; by default one for each core.", "N"}},
       .draws = true,
       .run = run_fit});
 }

@@ -216,15 +216,15 @@ class Calculator {
 
 Command calculator_command() {
   return {.name = "predator-prey",
-          .summary = "Describe a predator–prey model in plain words",
+          .summary = "Describe a predator–prey model in plain words.",
           .description =
               "Tells the rates now, the coexistence point and its stability, the cycle's period, "
               "peaks and troughs, the predator's lag, and whether a population falls below one "
               "individual.",
           .examples = {"lotka predator-prey lotka-volterra --set prey=20,predator=5",
                        "lotka predator-prey hastings-powell --prey x --predator y"},
-          .options = {{"prey", OptionSpec::Kind::text, "The state that is eaten", "NAME"},
-                      {"predator", OptionSpec::Kind::text, "The state that eats it", "NAME"}},
+          .options = {{"prey", OptionSpec::Kind::text, "The state that is eaten.", "NAME"},
+                      {"predator", OptionSpec::Kind::text, "The state that eats it.", "NAME"}},
           .run = [](const Call& call) { return Calculator(call).run(); }};
 }
 

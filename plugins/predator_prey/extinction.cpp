@@ -66,7 +66,7 @@ Model with_extinction(const Model& original, const Value& given, const Settings&
 RunOption extinction_option() {
   return {.spec = {.name = "extinction",
                    .kind = OptionSpec::Kind::number,
-                   .help = "A population that falls below this becomes 0",
+                   .help = "A population that falls below this becomes 0.",
                    .placeholder = "SIZE"},
           .transform = with_extinction};
 }

@@ -148,7 +148,7 @@ class Poisson final : public Stepper {
 
 Method poisson_method() {
   return {.name = "poisson",
-          .summary = "Strang splitting, which keeps the classic predator–prey orbits closed",
+          .summary = "Strang splitting, which keeps the classic predator–prey orbits closed.",
           .order = 2,
           .make = [](const Problem& problem) { return std::make_unique<Poisson>(problem); },
           .declines = declines};

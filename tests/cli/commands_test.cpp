@@ -166,6 +166,10 @@ TEST_F(Program, HasHelpWithExamplesForEveryCommand) {
   EXPECT_THAT(finished.out, testing::MatchesRegex("lotka [0-9]+\\.[0-9]+\\.[0-9]+\n"));
 }
 
+TEST_F(Program, SummarisesEveryCommandInASentence) {
+  EXPECT_EQ(folder.shell("lotka list commands | grep -v '[.]$'").out, "");
+}
+
 TEST_F(Program, AlignsAndRoundsOnATerminal) {
   EXPECT_THAT(on_terminal("lotka run lotka-volterra --times 20"),
               ContainsRegex(" +t +prey +predator\r\n +20 +0.697517 +7.48223\r\n"));

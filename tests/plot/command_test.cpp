@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lotka/registry.hpp"
+#include "plot/style.hpp"
 #include "support/process.hpp"
 
 namespace lotka {
@@ -93,6 +94,54 @@ TEST_F(Plot, ComparesMethods) {
       panels_of("y(0) = 1\ny' = y", {{"to", 1}, {"compare", "euler,rk4"}, {"step", 0.1}})[0];
   EXPECT_NEAR(labelled(panel, "euler").y.back(), std::pow(1.1, 10), 1e-12);
   EXPECT_NEAR(labelled(panel, "rk4").y.back(), std::exp(1), 1e-5);
+}
+
+TEST_F(Plot, ComparesFixedStepMethodsOver200StepsUnlessGivenAStep) {
+  const Panel panel = panels_of("y(0) = 1\ny' = y", {{"to", 1}, {"compare", "euler,RK45"}})[0];
+  EXPECT_NEAR(labelled(panel, "euler").y.back(), std::pow(1.005, 200), 1e-12);
+}
+
+TEST_F(Plot, TheEquilibriaCommandDrawsThemAll) {
+  const auto drawn = [&](const std::string& text) {
+    Table rows;
+    Reporter silent;
+    return invoke(registry, "equilibria", registry.parse(text), Members{}, rows, silent, true)
+        .figure->panels.at(0);
+  };
+  const Panel plane = drawn("x(0) = 1; y(0) = 1; x' = x*(x/1000 - 1); y' = -y");
+  EXPECT_NEAR(labelled(plane, "saddle").x[0], 1000, 1e-9);
+  EXPECT_EQ(labelled(plane, "stable node").x[0], 0);
+  const Panel runaway = drawn("x(0) = 5; x' = x*(x - 2)");
+  EXPECT_EQ(runaway.curves.size(), 2U);
+  EXPECT_NEAR(labelled(runaway, "unstable node").y[0], 2, 1e-12);
+  EXPECT_EQ(labelled(runaway, "unstable node").line, Curve::Line::dashed);
+}
+
+TEST_F(Plot, UnstableBranchesThatCoincideAreDashedOnce) {
+  Table rows;
+  Reporter silent;
+  const Outcome outcome = invoke(registry, "branch", registry.load("rosenzweig-macarthur"),
+                                 Members{{"vary", "K=0.1..2"}}, rows, silent, true);
+  const auto without_predators = [](const Curve& curve) {
+    return curve.line == Curve::Line::dashed && std::ranges::max(curve.y) == 0;
+  };
+  EXPECT_EQ(std::ranges::count_if(outcome.figure->panels.at(1).curves, without_predators), 1);
+}
+
+TEST_F(Plot, AnInnerBandIsDarkerInTheLegendToo) {
+  const Panel panel{
+      .bands = {{"outer", {0, 1}, {0, 0}, {3, 3}}, {"inner", {0, 1}, {1, 1}, {2, 2}}}};
+  const std::vector<plot::Look> legend = plot::legend_looks(panel);
+  const auto clearness = [&](std::size_t i) {
+    return 1 - legend.at(i).area.value().opacity / 255.0;
+  };
+  EXPECT_NEAR(clearness(1), clearness(0) * clearness(0), 0.01);
+}
+
+TEST_F(Plot, RowNumbersInTheDataAreNotTimes) {
+  const std::string data = folder.write("d.csv", "\"\",\"day\",\"x\"\n\"1\",3,0.5\n\"2\",7,0.25\n");
+  const Panel panel = panels_of(oscillator, {{"data", data}})[0];
+  EXPECT_THAT(labelled(panel, "x (data)").x, testing::ElementsAre(3, 7));
 }
 
 TEST_F(Plot, ThePhasePlaneHasOrbitsNullclinesAndEquilibria) {

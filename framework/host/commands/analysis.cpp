@@ -85,8 +85,8 @@ std::vector<std::pair<std::string, Range>> named_ranges(const Call& call,
 }
 
 std::vector<OptionSpec> region_specs() {
-  return {{"negative", OptionSpec::Kind::flag, "Let populations be negative too"},
-          {"within", OptionSpec::Kind::repeated, "Look only in this range of a state",
+  return {{"negative", OptionSpec::Kind::flag, "Let populations be negative too."},
+          {"within", OptionSpec::Kind::repeated, "Look only in this range of a state.",
            "NAME=LOW..HIGH"}};
 }
 

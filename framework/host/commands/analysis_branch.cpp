@@ -141,11 +141,11 @@ Command branch_command() {
   std::vector<OptionSpec> options = region_specs();
   options.insert(
       options.begin(),
-      {{"vary", OptionSpec::Kind::repeated, "The parameter and its range", "NAME=LOW..HIGH"},
-       {"no_cycles", OptionSpec::Kind::flag, "Follow the equilibria only"}});
+      {{"vary", OptionSpec::Kind::repeated, "The parameter and its range.", "NAME=LOW..HIGH"},
+       {"no_cycles", OptionSpec::Kind::flag, "Follow the equilibria only."}});
   return {
       .name = "branch",
-      .summary = "Follow equilibria and cycles as a parameter moves",
+      .summary = "Follow equilibria and cycles as a parameter moves.",
       .description =
           "Locates folds, crossings of branches and Hopf points, and follows the cycles born at "
           "those. Its rows are the points of all the branches.",

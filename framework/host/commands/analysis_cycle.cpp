@@ -98,14 +98,14 @@ Outcome cycle(const Call& call) {
 
 Command cycle_command() {
   return {.name = "cycle",
-          .summary = "Find the closed orbit through, or reached from, the start",
+          .summary = "Find the closed orbit through, or reached from, the start.",
           .description =
               "Gives its period, extremes, means and Floquet multipliers; its rows are one turn. "
               "If the orbit settles to a point or never closes, it says so and fails.",
           .examples = {"lotka cycle rosenzweig-macarthur --plot cycle.svg",
                        "lotka cycle seasonal-forcing -o year.csv"},
           .options = {{"period", OptionSpec::Kind::number,
-                       "The period of the forcing (default: read from sin, cos, mod and 'every')",
+                       "The period of the forcing (default: read from sin, cos, mod and 'every').",
                        "T"}},
           .draws = true,
           .run = cycle};

@@ -1,6 +1,7 @@
 // The bifurcation diagram: solid where stable, and dashed where not.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "host/commands/analysis.hpp"
@@ -29,6 +30,34 @@ void add_curves(const Branch& branch, Vector BranchPoint::* side, std::size_t st
       panel.curves.back().y.push_back((branch.points[j].*side)[state]);
     }
   }
+}
+
+bool is_level(const Curve& curve) { return std::ranges::min(curve.y) == std::ranges::max(curve.y); }
+
+// Branches that lack the same species coincide at 0, where their dashes would fill each other's
+// gaps and pass for a stable branch.
+void join_levels(std::vector<Curve>& curves) {
+  std::vector<Curve> joined;
+  for (Curve& curve : curves) {
+    if (is_level(curve)) {
+      double low = std::ranges::min(curve.x);
+      double high = std::ranges::max(curve.x);
+      const double level = curve.y.front();
+      std::erase_if(joined, [&](const Curve& other) {
+        if (other.label != curve.label || other.y.front() != level || !is_level(other) ||
+            other.x.front() > high || other.x.back() < low) {
+          return false;
+        }
+        low = std::min(low, other.x.front());
+        high = std::max(high, other.x.back());
+        return true;
+      });
+      curve.x = {low, high};
+      curve.y = {level, level};
+    }
+    joined.push_back(std::move(curve));
+  }
+  curves = std::move(joined);
 }
 
 Curve::Marker bifurcation_marker(std::string_view kind) {
@@ -67,6 +96,7 @@ Figure draw_diagram(const Model& model, const BranchOptions& options, const Diag
       add_curves(branch, &BranchPoint::max, state, panel);
       if (branch.of_cycles) add_curves(branch, &BranchPoint::min, state, panel);
     }
+    join_levels(panel.curves);
     for (const Bifurcation& point : diagram.bifurcations) {
       add_point(point, state, diagram.bifurcations.size() > 6, panel);
     }

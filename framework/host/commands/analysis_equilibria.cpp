@@ -5,6 +5,7 @@
 
 #include "analysis/equilibria.hpp"
 #include "host/commands/analysis.hpp"
+#include "host/commands/plot.hpp"
 
 namespace lotka::analysis {
 namespace {
@@ -126,6 +127,10 @@ Outcome equilibria(const Call& call) {
     outcome.failure =
         "there are too many equilibria to list them all; narrow the search with --within";
   }
+  if (call.wants_figure) {
+    outcome.figure = std::make_shared<const Figure>(
+        plot::equilibria_figure(call, outcome.summary["equilibria"]));
+  }
   return outcome;
 }
 
@@ -133,13 +138,14 @@ Outcome equilibria(const Call& call) {
 
 Command equilibria_command() {
   return {.name = "equilibria",
-          .summary = "Find the equilibria and their stability",
+          .summary = "Find the equilibria and their stability.",
           .description =
               "Needs no guess, and includes those from which some populations are absent. For a "
               "model of more than 12 states it finds the one that the run approaches.",
           .examples = {"lotka equilibria competition --set a12=1.5,a21=1.2",
                        "lotka equilibria lorenz --within x=0..inf --json"},
           .options = region_specs(),
+          .draws = true,
           .run = equilibria};
 }
 

@@ -75,7 +75,7 @@ Outcome lyapunov(const Call& call) {
 Command lyapunov_command() {
   return {
       .name = "lyapunov",
-      .summary = "Estimate the Lyapunov exponents",
+      .summary = "Estimate the Lyapunov exponents.",
       .description =
           "Gives all the exponents, largest first, each with its uncertainty. It chooses how "
           "long to run unless --to is given, and leaves out the first fifth unless --discard is.",

@@ -115,16 +115,16 @@ Outcome sensitivity(const Call& call) {
 
 Command sensitivity_command() {
   return {.name = "sensitivity",
-          .summary = "Derivatives of the solution by parameters and start values",
+          .summary = "Differentiate the solution by parameters and start values.",
           .description =
               "Solves the model together with its derivatives, which stay right across events and "
               "switches. A column such as d(prey)/d(alpha) follows the values for each pair.",
           .examples = {"lotka sensitivity lotka-volterra --by alpha,prey",
                        "lotka sensitivity logistic-prey --relative --plot elasticities.svg"},
           .options = {{"by", OptionSpec::Kind::names,
-                       "Parameters and start values to differentiate by (default: all)", "NAMES"},
+                       "Parameters and start values to differentiate by (default: all).", "NAMES"},
                       {"relative", OptionSpec::Kind::flag,
-                       "Give elasticities: the change in per cent for a change of one per cent"},
+                       "Give elasticities: the change in per cent for a change of one per cent."},
                       stats_option()},
           .draws = true,
           .streams = true,

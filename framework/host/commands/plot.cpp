@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "host/commands/commands.hpp"
 #include "lotka/text.hpp"
@@ -14,6 +15,7 @@ namespace {
 
 // Finding every equilibrium of more states would take far longer than the run.
 constexpr std::size_t most_states_for_equilibria = 12;
+constexpr double compared_steps = 200;
 
 std::vector<OptionSpec> own_options() {
   std::vector<OptionSpec> specs{
@@ -65,7 +67,9 @@ View view_of(const Call& call) {
   const bool phase = options.has("phase") || options.flag("nullclines") || options.flag("field");
   const bool log = options.flag("log");
   View view{.time = {.x = {.log = options.flag("log_time")}, .y = {.log = log}},
-            .phase = {.x = {.log = log}, .y = {.log = log}}};
+            .phase = {.x = {.log = log}, .y = {.log = log}},
+            .nullclines = options.flag("nullclines"),
+            .field = options.flag("field")};
   if (phase || options.flag("both")) view.plane = plane_names(call);
   if (!phase || options.flag("both")) view.series = series_names(call);
   Panel& limited = view.series.empty() ? view.phase : view.time;
@@ -83,6 +87,21 @@ std::vector<Settings> starts_of(const Options& options) {
   }
   if (starts.empty()) starts.emplace_back();
   return starts;
+}
+
+// A comparison is about how methods differ, which any step that they share will show.
+void choose_compared_step(Call& call) {
+  SolveOptions& run = call.run.solve;
+  const auto is_fixed = [&](const std::string& name) {
+    return !call.registry.method(name).adaptive;
+  };
+  if (run.step || run.to == run.from ||
+      std::ranges::none_of(call.options.names("compare"), is_fixed))
+    return;
+  run.step = std::abs(run.to - run.from) / compared_steps;
+  call.reporter.tell({.message = "the fixed step is " + format_number(*run.step, 6),
+                      .hint = "choose another with --step",
+                      .severity = Diagnostic::Severity::note});
 }
 
 std::vector<Trace> trace_all(const Call& call, const View& view) {
@@ -182,6 +201,7 @@ void warn_of_hidden_values(const Call& call, const std::vector<Trace>& traces) {
 Outcome run_plot(const Call& asked) {
   Call call = asked;
   cover_measurements(call);
+  choose_compared_step(call);
   const Model& model = call.system->model();
   const View view = view_of(call);
   std::vector<Trace> traces = trace_all(call, view);

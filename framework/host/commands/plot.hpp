@@ -19,6 +19,9 @@ struct View {
   Panel time{};                       ///< with its axes and nothing in it
   Panel phase{};
   double time_factor = 1;  ///< from the model's unit of time to the one shown
+  bool nullclines = false;
+  bool field = false;
+  bool all_equilibria = false;  ///< the plane widens to hold them, however far from the orbits
 };
 
 /// One of the runs in a picture.
@@ -49,6 +52,9 @@ void choose_time_unit(const Options& options, View& view);
 /// `equilibria` is the list that the command of that name gives.
 [[nodiscard]] Panel phase_panel(const Call& call, const View& view, std::span<const Trace> traces,
                                 const Value& equilibria);
+
+/// The picture of the `equilibria` command: its list of them, with the run from the start.
+[[nodiscard]] Figure equilibria_figure(const Call& call, const Value& equilibria);
 
 /// A column of the `data` file, and the state or quantity that it measures, if any.
 struct Measured {

@@ -10,15 +10,24 @@
 namespace lotka::plot {
 namespace {
 
-Measured measured(const Csv& csv, std::size_t column, std::string name) {
-  Measured result{csv.header()[column], std::move(name), csv.times(0), {}};
+// R and pandas put a nameless count of the rows in front.
+std::size_t column_of_times(const Model& model, const Csv& csv) {
+  const std::vector<std::string>& header = csv.header();
+  const bool nameless = header[0].empty() || header[0] == "Unnamed: 0";
+  if (!nameless || header.size() < 3 || model.find_state(header[1])) return 0;
+  return csv.text(0, 0) == "0" || csv.text(0, 0) == "1" ? 1 : 0;
+}
+
+Measured measured(const Csv& csv, std::size_t time, std::size_t column, std::string name) {
+  Measured result{csv.header()[column], std::move(name), csv.times(time), {}};
   for (std::size_t row = 0; row < csv.rows(); ++row) {
     result.values.push_back(csv.number(row, column));
   }
   return result;
 }
 
-std::vector<Measured> mapped_columns(const Model& model, const Csv& csv, const Options& options) {
+std::vector<Measured> mapped_columns(const Model& model, const Csv& csv, std::size_t time,
+                                     const Options& options) {
   std::vector<Measured> columns;
   for (const std::string& pair : options.names("map")) {
     const std::size_t equals = pair.find('=');
@@ -34,7 +43,7 @@ std::vector<Measured> mapped_columns(const Model& model, const Csv& csv, const O
       throw Error(fmt::format("{} has no column '{}'", *options.text("data"), wanted), {},
                   suggest(wanted, csv.header()));
     }
-    columns.push_back(measured(csv, *column, name));
+    columns.push_back(measured(csv, time, *column, name));
   }
   return columns;
 }
@@ -54,21 +63,22 @@ std::vector<Measured> read_measurements(const Call& call) {
   if (const std::string& first = csv.header()[0]; model.find_state(first)) {
     throw Error(fmt::format("the first column of {} must hold the times, not '{}'", *path, first));
   }
-  std::vector<Measured> columns = mapped_columns(model, csv, call.options);
+  const std::size_t time = column_of_times(model, csv);
+  std::vector<Measured> columns = mapped_columns(model, csv, time, call.options);
   const auto match = [&](const std::string& name) {
     const std::size_t column = csv.find_column(name).value_or(0);
     const auto is_taken = [&](const Measured& other) {
       return other.name == name || other.column == csv.header()[column];
     };
-    if (column > 0 && std::ranges::none_of(columns, is_taken)) {
-      columns.push_back(measured(csv, column, name));
+    if (column > time && std::ranges::none_of(columns, is_taken)) {
+      columns.push_back(measured(csv, time, column, name));
     }
   };
   for (const State& state : model.states) match(state.name);
   for (const Quantity& quantity : model.quantities) match(quantity.name);
   if (!columns.empty()) return columns;
-  for (std::size_t column = 1; column < csv.header().size(); ++column) {
-    columns.push_back(measured(csv, column, ""));
+  for (std::size_t column = time + 1; column < csv.header().size(); ++column) {
+    columns.push_back(measured(csv, time, column, ""));
   }
   return columns;
 }

@@ -138,7 +138,7 @@ bool is_within(const Scales& scales, const Curve& point) {
          std::abs(scales.y.share(point.y[0]) - 0.5) <= 0.5;
 }
 
-Scales scales_around(const Panel& panel, const std::vector<Curve>& equilibria) {
+Scales scales_around(const Panel& panel, const std::vector<Curve>& equilibria, bool all) {
   Extent across(panel.x.log);
   Extent upward(panel.y.log);
   const auto include = [&](const Curve& curve) {
@@ -152,7 +152,7 @@ Scales scales_around(const Panel& panel, const std::vector<Curve>& equilibria) {
   for (const Curve& curve : panel.curves) include(curve);
   const Scales near = scales_with(equilibrium_reach);
   for (const Curve& point : equilibria) {
-    if (is_within(near, point)) include(point);
+    if (all || is_within(near, point)) include(point);
   }
   return scales_with(margin);
 }
@@ -212,13 +212,13 @@ Panel phase_panel(const Call& call, const View& view, std::span<const Trace> tra
   add_orbits(view, traces, panel);
   add_measured_points(call, view, panel);
   const std::vector<Curve> points = equilibrium_points(model, view, traces.front(), equilibria);
-  const Scales scales = scales_around(panel, points);
+  const Scales scales = scales_around(panel, points, view.all_equilibria);
   panel.x.limits = {scales.x.low, scales.x.high};
   panel.y.limits = {scales.y.low, scales.y.high};
-  if (call.options.flag("field") || call.options.flag("nullclines")) {
+  if (view.field || view.nullclines) {
     Slice slice(call, view, traces.front().inputs);
-    if (call.options.flag("field")) panel.field = slice.field(scales);
-    for (std::size_t axis = 0; call.options.flag("nullclines") && axis < 2; ++axis) {
+    if (view.field) panel.field = slice.field(scales);
+    for (std::size_t axis = 0; view.nullclines && axis < 2; ++axis) {
       Curve nullcline = slice.nullcline(axis, scales);
       nullcline.colour = nullcline_colour(view, axis, traces.back());
       panel.curves.insert(panel.curves.begin() + axis, std::move(nullcline));

@@ -93,7 +93,7 @@ Outcome run_sweep(const Call& call) {
 }  // namespace
 
 void add_sweep_command(Registry& registry) {
-  Command command{"sweep", "Runs the model many times, on every core."};
+  Command command{"sweep", "Run the model many times, on every core."};
   command.description =
       "Gives a row for each run: the varied values, the end state or the reports, and its status. "
       "Reports are taken from the continuous solution, after any --discard. A run that fails does "

@@ -100,9 +100,24 @@ TEST_F(Fitting, WritesAModelThatExtendsTheOriginalOrReplacesIt) {
   EXPECT_THAT(folder.read("out/a.model"), HasSubstr("extends \"../grow.model\""));
 }
 
+TEST_F(Fitting, NeverWritesOverItsData) {
+  EXPECT_THAT([&] { fit(growth, doubling, {{"output", folder.path("./data.csv")}}); },
+              ThrowsMessage<Error>(HasSubstr("would replace the data")));
+  EXPECT_EQ(folder.read("data.csv"), doubling);
+}
+
 TEST_F(Fitting, DrawsDataFitAndResiduals) {
   fit(growth, doubling, {{"plot", folder.path("fit.svg")}});
   EXPECT_THAT(folder.read("fit.svg"), AllOf(HasSubstr("year"), HasSubstr("log scale")));
+}
+
+TEST_F(Fitting, DrawsVariablesOfUnlikeSizeOnALogAxis) {
+  const auto is_log = [&](const char* csv) {
+    fit("r = 1; x(0) = 1; y(0) = 1; x' = r*x; y' = r*y", csv, {{"plot", folder.path("fit.svg")}});
+    return outcome.figure->panels.at(0).y.log;
+  };
+  EXPECT_TRUE(is_log("t,x,y\n0,1,50\n1,2,100\n2,4,210\n"));
+  EXPECT_FALSE(is_log("t,x,y\n0,1,5\n1,2,10\n2,4,21\n"));
 }
 
 TEST_F(Fitting, TheExampleRanksTheTrueModelFirst) {
