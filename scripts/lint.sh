@@ -13,7 +13,7 @@ tracked '*.lua' | xargs -0 luacheck --quiet
 tracked '*.sh' '*.bash' .ci/run | xargs -0 shellcheck --external-sources
 python3 scripts/lib/layers.py
 
-# This build is only configured: it tells clang-tidy the flags of every file.
+# This build is only configured: its units, a folder each, are what clang-tidy reads.
 configure build-lint -DLOTKA_BENCHMARKS=ON -DLOTKA_FUZZERS=ON
-run-clang-tidy-19 -quiet -p build-lint -j "$(job_count)" -extra-arg=-w
+run-clang-tidy-19 -quiet -p build-lint -j "$(job_count)" -extra-arg=-w '/Unity/|/tests/'
 clang-tidy-19 --quiet docs/examples/*/*.cpp -- -std=c++20 -Iframework/include

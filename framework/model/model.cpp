@@ -38,6 +38,7 @@ void check_leaves(const Model& model) {
     }
   }
   std::vector<Expr> known_at_start;
+  known_at_start.reserve(model.states.size() + model.parameters.size());
   for (const State& state : model.states) known_at_start.push_back(state.start);
   for (const Parameter& parameter : model.parameters) known_at_start.push_back(parameter.value);
   if (contains(graph, known_at_start, Op::state)) {

@@ -24,6 +24,7 @@ void require_in_range(const std::string& name, double value, const Range& range)
                 "set the parameters that it is computed from");
   }
   std::vector<std::string> names;
+  names.reserve(model.parameters.size() + model.states.size());
   for (const Parameter& parameter : model.parameters) names.push_back(parameter.name);
   for (const State& state : model.states) names.push_back(state.name);
   std::string hint = suggest(name, names);

@@ -187,6 +187,7 @@ std::vector<std::optional<Expr>> relative_rates(const Model& model, Graph& graph
 PopulationTest::PopulationTest(const Model& model)
     : graph_(model.graph), relative_rates_(relative_rates(model, graph_)) {
   std::vector<Expr> roots;
+  roots.reserve(relative_rates_.size());
   for (const std::optional<Expr>& rate : relative_rates_) roots.push_back(rate.value_or(Expr{}));
   const Zeros zeros(graph_, roots);
   std::vector<bool> has_pole(roots.size());
@@ -202,6 +203,7 @@ PopulationTest::PopulationTest(const Model& model)
 
 std::vector<bool> PopulationTest::operator()(const Point& point) const {
   std::vector<bool> is_population;
+  is_population.reserve(relative_rates_.size());
   for (const std::optional<Expr>& rate : relative_rates_) is_population.push_back(rate.has_value());
   // A pole may hide behind a factor that is 0 just now, so move off every special value.
   std::vector<double> states(point.states.begin(), point.states.end());

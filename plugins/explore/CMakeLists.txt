@@ -13,6 +13,7 @@ add_custom_command(OUTPUT ${embedded} DEPENDS ${web_files} embed.cmake
   COMMAND ${CMAKE_COMMAND} -DFOLDER=${CMAKE_CURRENT_SOURCE_DIR} -DOUTPUT=${embedded}
           -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
   VERBATIM)
+set_source_files_properties(${embedded} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 lotka_add_plugin(explore
   SOURCES confined_library.cpp description.cpp javascript.cpp job.cpp json.cpp page.cpp

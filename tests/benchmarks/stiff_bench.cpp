@@ -159,6 +159,7 @@ void measure(const Registry& registry, int digits, [[maybe_unused]] double wante
                                  {Equations::reference.begin(), Equations::reference.end()}};
   const auto best = [](const auto& time_with) {
     std::vector<Timing> timings;
+    timings.reserve(std::size(Equations::atol_shares));
     for (const double share : Equations::atol_shares) timings.push_back(time_with(share));
     return fastest(timings);
   };

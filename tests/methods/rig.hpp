@@ -9,13 +9,9 @@
 #include <vector>
 
 #include "lotka/registry.hpp"
+#include "support/runs.hpp"
 
 namespace lotka::test {
-
-inline const Registry& shared_registry() {
-  static const Registry registry;
-  return registry;
-}
 
 /// The exact state at a time.
 using Exact = std::function<std::vector<double>(double)>;

@@ -58,8 +58,6 @@ class Trajectory final : public Observer {
   bool step(const Step& step) override;
   void finish(const Point& point, const Status& status) override;
 
-  /// Where the pieces meet, from the start to the end of the run.
-  [[nodiscard]] const std::vector<double>& knots() const { return knots_; }
   /// After any event at that time. Throws Error outside the run.
   [[nodiscard]] std::vector<double> state_at(double time) const;
   [[nodiscard]] std::span<const double> parameters_at(double time) const;
@@ -69,7 +67,7 @@ class Trajectory final : public Observer {
   [[nodiscard]] std::size_t piece_at(double time) const;
 
   std::size_t size_ = 0;
-  std::vector<double> knots_;
+  std::vector<double> knots_;  ///< where the pieces meet
   std::vector<double> samples_;
   std::vector<double> end_state_;
   std::vector<std::pair<std::size_t, std::vector<double>>> parameters_from_piece_;
