@@ -27,9 +27,9 @@ struct LotkaVolterra {
 
 /// The state at t = 10, from (1, 1).
 template <class Stepper, class Equations>
-Pair odeint_end(Stepper stepper, Equations equations) {
+Pair odeint_end(const Stepper& stepper, Equations equations) {
   Pair state{1, 1};
-  boost::numeric::odeint::integrate_adaptive(std::move(stepper), equations, state, 0.0, 10.0, 0.1);
+  boost::numeric::odeint::integrate_adaptive(stepper, equations, state, 0.0, 10.0, 0.1);
   return state;
 }
 
