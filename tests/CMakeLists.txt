@@ -18,6 +18,11 @@ target_link_libraries(test_support PUBLIC lotka::lotka fmt::fmt GTest::gmock GTe
 set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "LOTKA_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";LOTKA_BUILD_DIR=\"${PROJECT_BINARY_DIR}\"")
 
+set(patience 300)
+if(LOTKA_SANITIZE)
+  set(patience 1800)
+endif()
+
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp)
 foreach(source IN LISTS test_sources)
   cmake_path(GET source PARENT_PATH folder)
@@ -32,7 +37,7 @@ foreach(source IN LISTS test_sources)
     include(${folder}/extra.cmake OPTIONAL)
     gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
       TEST_PREFIX "${suite}/" NO_PRETTY_VALUES
-      PROPERTIES TIMEOUT 300 LABELS ${suite} ENVIRONMENT "RC_PARAMS=seed=1")
+      PROPERTIES TIMEOUT ${patience} LABELS ${suite} ENVIRONMENT "RC_PARAMS=seed=1")
   endif()
   target_sources(${target} PRIVATE ${source})
 endforeach()
