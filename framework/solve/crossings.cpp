@@ -93,7 +93,8 @@ CrossingSearch::Bracket CrossingSearch::narrow(Bracket bracket, double resolutio
       const double before = lean * modes_.margin(k, sample(inside, k));
       share = std::min(share, before / (before - modes_.margin(k, sample(outside, k))));
     }
-    if (!(share >= 0 && share <= 1) || (round > 12 && round % 3 != 0)) share = 0.5;
+    const bool is_inside = share >= 0 && share <= 1;
+    if (!is_inside || (round > 12 && round % 3 != 0)) share = 0.5;
     const double time =
         std::clamp(bracket.inside + share * width, std::min(first, last), std::max(first, last));
     const bool is_crossed = probe(time, trial);

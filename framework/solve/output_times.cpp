@@ -31,7 +31,7 @@ OutputTimes::OutputTimes(const OutputOptions& options, const Course& course,
       (options.points ? 1 : 0) + (options.every ? 1 : 0) + (options.times.empty() ? 0 : 1);
   if (ways > 1) throw Error("give only one of 'points', 'every' and 'times'");
   if (options.points == 0U) throw Error("'points' is 0, but must be 1 or more");
-  if (options.every && !(*options.every > 0 && std::isfinite(*options.every))) {
+  if (options.every && (*options.every <= 0 || !std::isfinite(*options.every))) {
     throw Error(fmt::format("'every' is {}, but must be above 0", format_number(*options.every)));
   }
   require_within(course, "discard", begin_);
