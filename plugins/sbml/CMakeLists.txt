@@ -5,7 +5,7 @@ if(SBML_FOUND)
             reader.cpp writer.cpp xml.cpp
     LIBRARIES fmt::fmt PkgConfig::SBML)
 else()
-  lotka_missing_plugin(sbml PACKAGES "libsbml5-dev"
+  lotka_missing_plugin(sbml PACKAGES "libsbml5-dev libxml2-dev"
     PROVIDES reader:.xml reader:.sbml model_writer:.xml model_writer:.sbml run_option:amounts
              run_option:concentrations)
 endif()
