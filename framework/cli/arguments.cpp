@@ -6,9 +6,11 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <algorithm>
+#include <utility>
 
+#include "core/words.hpp"
 #include "host/call.hpp"
-#include "host/words.hpp"
+#include "host/models.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka {
@@ -34,6 +36,13 @@ bool is_one_of(const std::vector<OptionSpec>& specs, const std::string& word) {
          std::any_of(specs.begin(), specs.end(), [&](const OptionSpec& spec) {
            return word == flag_of(spec) || word == short_flag_of(spec);
          });
+}
+
+bool is_named_in(std::span<const std::string> words, const OptionSpec& spec) {
+  return std::ranges::any_of(words, [&](const std::string& word) {
+    if (!word.starts_with('-')) return false;
+    return word.starts_with("--") ? word.starts_with(flag_of(spec)) : !short_flag_of(spec).empty();
+  });
 }
 
 const CLI::Option* add_flag(CLI::App& app, const OptionSpec& spec) {
@@ -134,14 +143,22 @@ Arguments read_arguments(const Registry& registry, const Command& command,
   app.allow_extras();
   std::vector<const CLI::Option*> flags;
   flags.reserve(specs.size());
-  for (const OptionSpec& spec : specs) flags.push_back(add_flag(app, spec));
+  // CLI11 compares each new option with all the others, so it learns only those that are named.
+  for (const OptionSpec& spec : specs) {
+    flags.push_back(is_named_in(words, spec) ? add_flag(app, spec) : nullptr);
+  }
   parse(app, command, words);
 
   Arguments arguments;
   Value own;
+  std::vector<std::string> others = operands(app, command, specs);
   for (std::size_t i = 0; i < specs.size(); ++i) {
-    const std::vector<std::string>& given = flags[i]->results();
-    if (given.empty()) continue;
+    if (flags[i] == nullptr || flags[i]->results().empty()) continue;
+    std::vector<std::string> given = flags[i]->results();
+    // In `--phase MODEL`, the option is bare.
+    if (specs[i].kind == Kind::names && others.empty() && names_model(registry, given.back())) {
+      others.push_back(std::exchange(given.back(), ""));
+    }
     for (const std::string& value : given) {
       if (is_one_of(specs, value)) throw lacks_value(flag_of(specs[i]), command);
     }
@@ -152,7 +169,7 @@ Arguments read_arguments(const Registry& registry, const Command& command,
   arguments.scripts = front_end.names("load");
   arguments.json = front_end.flag("json");
   arguments.help = front_end.flag("help");
-  if (!arguments.help) place_operands(operands(app, command, specs), command, arguments);
+  if (!arguments.help) place_operands(others, command, arguments);
   return arguments;
 }
 

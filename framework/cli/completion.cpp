@@ -34,7 +34,7 @@ Offer topics_of_list(const Registry& registry) {
 
 Offer values_of(const Registry& registry, const OptionSpec& spec) {
   if (spec.name == "method" || spec.name == "compare") {
-    return {registry.contents().usable_keys<Method>()};
+    return {contents_of(registry).usable_keys<Method>()};
   }
   if (spec.name == "backend") return {{"native", "interpreter"}};
   return {.files = spec.kind == OptionSpec::Kind::text || spec.kind == OptionSpec::Kind::repeated};
@@ -42,7 +42,7 @@ Offer values_of(const Registry& registry, const OptionSpec& spec) {
 
 Offer offer_for(const Registry& registry, std::span<const std::string> words) {
   if (words.size() == 1 || words[0] == "help") return commands(registry);
-  const Command* command = registry.contents().known<Command>(words[0]).entry;
+  const Command* command = contents_of(registry).known<Command>(words[0]).entry;
   if (command == nullptr) return {.files = true};
 
   std::vector<OptionSpec> specs = all_options(registry, *command);

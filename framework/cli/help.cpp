@@ -3,9 +3,10 @@
 #include <fmt/core.h>
 
 #include "cli/arguments.hpp"
+#include "core/utf8.hpp"
+#include "core/words.hpp"
 #include "host/call.hpp"
 #include "host/contents.hpp"
-#include "host/words.hpp"
 
 namespace lotka {
 namespace {
@@ -22,7 +23,8 @@ std::string wrapped(const std::string& text, std::size_t indent) {
     lines.emplace_back();
     bool first = true;
     for (const std::string& word : split(paragraph, ' ')) {
-      if (!first && indent + width_of(lines.back()) + width_of(word) >= page_width) {
+      if (!first &&
+          indent + count_code_points(lines.back()) + count_code_points(word) >= page_width) {
         lines.push_back(word);
       } else {
         lines.back() += first ? word : ' ' + word;
@@ -35,7 +37,7 @@ std::string wrapped(const std::string& text, std::size_t indent) {
 
 std::string item(const std::string& term, const std::string& meaning, std::size_t indent) {
   std::string text = "  " + term;
-  const std::size_t width = width_of(text);
+  const std::size_t width = count_code_points(text);
   text += width + 2 <= indent ? std::string(indent - width, ' ') : '\n' + std::string(indent, ' ');
   return text + wrapped(meaning, indent);
 }
@@ -68,7 +70,7 @@ const Command& script_command() {
 std::vector<const Command*> listed_commands(const Registry& registry) {
   std::vector<const Command*> commands;
   for (const bool takes_model : {true, false}) {
-    for (const auto& known : registry.contents().all<Command>()) {
+    for (const auto& known : contents_of(registry).all<Command>()) {
       if (known.usable() && known.entry->takes_model == takes_model)
         commands.push_back(known.entry);
     }

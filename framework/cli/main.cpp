@@ -30,7 +30,7 @@ bool asks_for_help(const std::string& word) { return word == "--help" || word ==
 
 const Command& command_named(const Registry& registry, const std::string& name) {
   if (name == script_command().name) return script_command();
-  if (const auto known = registry.contents().known<Command>(name); known.entry != nullptr) {
+  if (const auto known = contents_of(registry).known<Command>(name); known.entry != nullptr) {
     return known.usable() ? *known.entry : require<Command>(registry, "command", name);
   }
   Words names;
@@ -89,7 +89,7 @@ int run_program(Words words) {
   if (!words.empty() && words[0] == "--complete") {
     return print(completions(registry, std::span(words).subspan(1)));
   }
-  for (const Diagnostic& warning : registry.contents().warnings) print_message(warning.render());
+  for (const Diagnostic& warning : contents_of(registry).warnings) print_message(warning.render());
   // Before the command, `--load` also serves `script`, whose later words are the script's own.
   while (words.size() > 2 && words[0] == "--load") {
     if (const int status = lua::run_script(registry, {words[1]}); status != 0) return status;

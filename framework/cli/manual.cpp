@@ -4,9 +4,9 @@
 
 #include "cli/arguments.hpp"
 #include "cli/help.hpp"
+#include "core/words.hpp"
 #include "host/call.hpp"
 #include "host/install.hpp"
-#include "host/words.hpp"
 
 namespace lotka {
 namespace {

@@ -12,7 +12,7 @@
 namespace lotka {
 namespace {
 
-using VectorFunctions = std::array<void*, static_cast<std::size_t>(Op::row) + 1>;
+using VectorFunctions = std::array<void*, static_cast<std::size_t>(Op::erf) + 1>;
 
 /// libmvec is opened on first use, since only sweeps need it and it would slow every start.
 VectorFunctions find_vector_functions() {
@@ -51,7 +51,7 @@ double call_scalar(const LibraryCall* call, double a, double b) {
 
 void* vector_function(Op op) {
   static const VectorFunctions functions = find_vector_functions();
-  return functions[static_cast<std::size_t>(op)];
+  return op <= Op::erf ? functions[static_cast<std::size_t>(op)] : nullptr;
 }
 
 void call_lanes(const LibraryCall* call, const double* a, const double* b, double* result,

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "symbolic/node_map.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka {
 namespace {
@@ -87,7 +88,7 @@ class Lowering {
   }
 
   Id rough_inverse_root(Id base, Id degree, std::optional<double> known) {
-    if (!(known.value_or(0) >= 2)) return call({Op::rough_inverse_root}, {base, degree});
+    if (!(known.value_or(0) >= 2)) return call({rough_inverse_root_op}, {base, degree});
     const auto one = std::bit_cast<std::uint64_t>(1.0);
     const auto factor = static_cast<std::uint64_t>(0x1p32 / *known);
     const Id scaled = emit(Code::integer_multiply, {emit(Code::high_half, {base}),
@@ -125,8 +126,10 @@ class Lowering {
     const Id a = in.empty() ? 0 : lowered_[in[0]].value;
     const Id b = in.size() < 2 ? 0 : lowered_[in[1]].value;
     const Id c = in.size() < 3 ? 0 : lowered_[in[2]].value;
+    const Op op = graph_.op(node);
+    if (op == rough_inverse_root_op) return rough_inverse_root(a, b, graph_.value(in[1]));
     // clang-format off
-    switch (const Op op = graph_.op(node)) {
+    switch (op) {
       case Op::constant: return constant(*graph_.value(node));
       case Op::time: return emit(Code::time, {});
       case Op::state: return emit(Code::state, {}, graph_.index(node));
@@ -143,7 +146,6 @@ class Lowering {
         return emit(Code::bit_and, {emit(Code::bit_and, {mask_of(in[0]), mask_of(in[1])}),
                                     emit(Code::multiply, {a, b})});
       case Op::sqrt: return emit(Code::sqrt, {a});
-      case Op::rough_inverse_root: return rough_inverse_root(a, b, graph_.value(in[1]));
       case Op::abs: return emit(Code::bit_clear, {sign_bit(), a});
       case Op::sign:
         return emit(Code::blend, {emit(Code::less, {zero(), a}), one(),

@@ -125,6 +125,15 @@ const std::vector<std::string>& Csv::header() const { return content_->header; }
 
 std::size_t Csv::rows() const { return content_->records.rows.size(); }
 
+bool Csv::numbers_rows() const {
+  if (header().empty() || (!header()[0].empty() && header()[0] != "Unnamed: 0")) return false;
+  for (std::size_t row = 0; row < rows(); ++row) {
+    const std::string cell = text(row, 0);
+    if (cell.empty() || cell.find_first_not_of("0123456789") != std::string::npos) return false;
+  }
+  return true;
+}
+
 std::optional<std::size_t> Csv::find_column(std::string_view name) const {
   const std::vector<std::string>& names = header();
   for (const bool exact : {true, false}) {

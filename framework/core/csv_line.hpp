@@ -3,17 +3,14 @@
 
 #include <cstddef>
 #include <span>
-#include <string>
 #include <string_view>
+
+#include "lotka/csv.hpp"
 
 namespace lotka {
 
-/// Appends the numbers, the texts and a line end. NaN is an empty cell, and no text can be taken
-/// for a formula.
-void append_csv_line(std::string& out, std::span<const double> numbers,
-                     std::span<const std::string_view> texts, char delimiter = ',');
-
-/// The same into a buffer of at least `csv_line_room` bytes. Gives the end of the line.
+/// As `append_csv_line`, into a buffer of at least `csv_line_room` bytes. Gives the end of the
+/// line.
 char* write_csv_line(char* out, std::span<const double> numbers,
                      std::span<const std::string_view> texts, char delimiter = ',');
 [[nodiscard]] std::size_t csv_line_room(std::size_t numbers,

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/utf8.hpp"
+#include "core/words.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka {
@@ -54,9 +55,7 @@ std::string excerpt(const Span& span) {
 
 std::string render_all(const std::vector<Diagnostic>& diagnostics) {
   std::string text;
-  for (const Diagnostic& diagnostic : diagnostics) {
-    text += (text.empty() ? "" : "\n") + diagnostic.render();
-  }
+  for (const Diagnostic& diagnostic : diagnostics) append_item(text, diagnostic.render(), "\n");
   return text;
 }
 

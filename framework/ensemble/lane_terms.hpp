@@ -5,6 +5,7 @@
 #include <span>
 
 #include "lotka/term.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka {
 
@@ -12,7 +13,7 @@ inline Term both(Term a, Expr b) { return call(Op::logical_and, a, b); }
 inline Term magnitude(Term a) { return call(Op::abs, a); }
 inline Term choose(Term condition, Expr a, Expr b) { return call(Op::select, condition, a, b); }
 inline Term inverse_root(Term a, std::size_t n) {
-  return call(Op::rough_inverse_root, a, static_cast<double>(n));
+  return call(rough_inverse_root_op, a, static_cast<double>(n));
 }
 
 /// The terms joined by `op`; `otherwise` without any.

@@ -8,6 +8,7 @@
 #include <numbers>
 #include <optional>
 
+#include "core/words.hpp"
 #include "ensemble/design.hpp"
 #include "ensemble/hash.hpp"
 #include "lotka/text.hpp"
@@ -55,15 +56,13 @@ constexpr Distribution distributions[] = {
 
 const Distribution& distribution_named(std::string_view name) {
   std::vector<std::string> names;
-  std::string all;
   for (const Distribution& distribution : distributions) {
     if (distribution.name == lower_case(name)) return distribution;
-    all += fmt::format("{}{}", names.empty() ? "" : ", ", distribution.name);
     names.emplace_back(distribution.name);
   }
   const std::string nearest = suggest(name, names);
   throw Error(fmt::format("there is no distribution named '{}'", name), {},
-              nearest.empty() ? "there are " + all : nearest);
+              nearest.empty() ? "there are " + joined(names, ", ") : nearest);
 }
 
 // The finite numbers of "(1, 2)", or none if it is anything else.

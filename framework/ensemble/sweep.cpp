@@ -1,7 +1,5 @@
 #include "ensemble/sweep.hpp"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -44,12 +42,6 @@ class Orders final : public SweepOrders {
 };
 
 }  // namespace
-
-std::size_t usable_cores() {
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-  return std::max(1U, std::thread::hardware_concurrency());
-}
 
 Sweep::Sweep(SweepRequest request, RowSink& rows, std::function<bool(double)> keep_going)
     : request_(std::move(request)), rows_(rows), keep_going_(std::move(keep_going)) {

@@ -13,9 +13,6 @@
 
 namespace lotka {
 
-/// How many cores this process may run on.
-[[nodiscard]] std::size_t usable_cores();
-
 class Sweep final : public SweepJob {
  public:
   /// Throws Error for a bad request. `rows` and `keep_going`, which takes the share that is done,

@@ -84,7 +84,7 @@ void reach_times(RunOptions& run) {
 }
 
 void check_method(const Call& call) {
-  Registry::Contents& contents = call.registry.contents();
+  RegistryContents& contents = contents_of(call.registry);
   const std::string& name = call.run.solve.method;
   const Method* method = contents.known<Method>(name).entry;
   if (method == nullptr && call.given.has("method")) {
@@ -126,7 +126,8 @@ const std::vector<OptionSpec>& basic_run_options() {
 
 std::vector<OptionSpec> run_options(const Registry& registry) {
   std::vector<OptionSpec> specs = basic_run_options();
-  for (const auto& known : registry.contents().all<RunOption>()) specs.push_back(known.entry->spec);
+  for (const auto& known : contents_of(registry).all<RunOption>())
+    specs.push_back(known.entry->spec);
   return specs;
 }
 

@@ -5,7 +5,7 @@
 
 #include <utility>
 
-#include "host/words.hpp"
+#include "core/words.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka {
@@ -30,7 +30,7 @@ void PluginRecord::check_abi(int abi) {
   remedy = fmt::format("rebuild {} against this lotka", library);
 }
 
-void Registry::Contents::load(PluginRecord& plugin) {
+void RegistryContents::load(PluginRecord& plugin) {
   const std::scoped_lock lock(mutex_);
   if (plugin.loaded || !plugin.problem.empty()) return;
   PluginRecord* const outer = std::exchange(loading_, &plugin);
@@ -50,15 +50,15 @@ void Registry::Contents::load(PluginRecord& plugin) {
   loading_ = outer;
 }
 
-bool Registry::Contents::same_in_any_case(std::string_view a, std::string_view b) {
+bool RegistryContents::same_in_any_case(std::string_view a, std::string_view b) {
   return a.size() == b.size() && lower_case(a) == lower_case(b);
 }
 
-void Registry::Contents::refuse_taken(std::string_view key) {
+void RegistryContents::refuse_taken(std::string_view key) {
   throw Error(fmt::format("the name '{}' is already registered", key), {}, "choose another");
 }
 
-void Registry::Contents::refuse_absent(std::string_view key, const PluginRecord& plugin) {
+void RegistryContents::refuse_absent(std::string_view key, const PluginRecord& plugin) {
   if (plugin.problem.empty()) {
     throw Error(fmt::format("the {} plugin lacks '{}', which its manifest names", plugin.name, key),
                 {}, "rebuild " + plugin.library);

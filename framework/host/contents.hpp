@@ -48,8 +48,12 @@ std::string key_of(const Entry& entry) {
 }
 
 /// Any thread may look things up. What it is given lives as long as the registry.
-class Registry::Contents {
+class RegistryContents {
  public:
+  /// A registry without even the built-in parts.
+  static Registry empty_registry() { return Registry(std::make_unique<RegistryContents>()); }
+  static RegistryContents& of(const Registry& registry) { return *registry.contents_; }
+
   /// An entry as far as it is known without loading its plugin: its functions may be empty.
   template <class Entry>
   struct Known {
@@ -121,8 +125,12 @@ class Registry::Contents {
   std::recursive_mutex mutex_;
 };
 
+inline RegistryContents& contents_of(const Registry& registry) {
+  return RegistryContents::of(registry);
+}
+
 template <class Entry>
-Registry::Contents::Slot<Entry>* Registry::Contents::slot(std::string_view key) {
+RegistryContents::Slot<Entry>* RegistryContents::slot(std::string_view key) {
   for (Slot<Entry>& candidate : shelf<Entry>()) {
     if (std::is_same_v<Entry, Method> ? same_in_any_case(candidate.key, key)
                                       : candidate.key == key) {
@@ -133,7 +141,7 @@ Registry::Contents::Slot<Entry>* Registry::Contents::slot(std::string_view key) 
 }
 
 template <class Entry>
-void Registry::Contents::add(Entry entry) {
+void RegistryContents::add(Entry entry) {
   const std::scoped_lock lock(mutex_);
   std::string key = key_of(entry);
   Slot<Entry>* place = slot<Entry>(key);
@@ -151,7 +159,7 @@ void Registry::Contents::add(Entry entry) {
 }
 
 template <class Entry>
-void Registry::Contents::announce(Entry description, PluginRecord& plugin) {
+void RegistryContents::announce(Entry description, PluginRecord& plugin) {
   std::string key = key_of(description);
   Slot<Entry>* place = slot<Entry>(key);
   if (place != nullptr && !plugin.problem.empty()) return;
@@ -160,7 +168,7 @@ void Registry::Contents::announce(Entry description, PluginRecord& plugin) {
 }
 
 template <class Entry>
-const Entry* Registry::Contents::find(std::string_view key) {
+const Entry* RegistryContents::find(std::string_view key) {
   const std::scoped_lock lock(mutex_);
   const Slot<Entry>* place = slot<Entry>(key);
   if (place == nullptr) return nullptr;
@@ -172,14 +180,14 @@ const Entry* Registry::Contents::find(std::string_view key) {
 }
 
 template <class Entry>
-Registry::Contents::Known<Entry> Registry::Contents::known(std::string_view key) {
+RegistryContents::Known<Entry> RegistryContents::known(std::string_view key) {
   const std::scoped_lock lock(mutex_);
   const Slot<Entry>* place = slot<Entry>(key);
   return place == nullptr ? Known<Entry>{} : place->known();
 }
 
 template <class Entry>
-std::vector<Registry::Contents::Known<Entry>> Registry::Contents::all() {
+std::vector<RegistryContents::Known<Entry>> RegistryContents::all() {
   const std::scoped_lock lock(mutex_);
   std::vector<Known<Entry>> entries;
   for (const Slot<Entry>& place : shelf<Entry>()) entries.push_back(place.known());
@@ -187,7 +195,7 @@ std::vector<Registry::Contents::Known<Entry>> Registry::Contents::all() {
 }
 
 template <class Entry>
-std::vector<std::string> Registry::Contents::usable_keys() {
+std::vector<std::string> RegistryContents::usable_keys() {
   std::vector<std::string> keys;
   for (const Known<Entry>& item : all<Entry>()) {
     if (item.usable()) keys.push_back(key_of(*item.entry));
@@ -202,8 +210,8 @@ std::vector<std::string> Registry::Contents::usable_keys() {
 /// As `Contents::find`, but throws Error if there is no such entry.
 template <class Entry>
 const Entry& require(const Registry& registry, std::string_view noun, std::string_view key) {
-  if (const auto* entry = registry.contents().find<Entry>(key)) return *entry;
-  throw unknown_name(noun, key, registry.contents().usable_keys<Entry>());
+  if (const auto* entry = contents_of(registry).find<Entry>(key)) return *entry;
+  throw unknown_name(noun, key, contents_of(registry).usable_keys<Entry>());
 }
 
 }  // namespace lotka

@@ -21,9 +21,9 @@ std::vector<std::string> extensions_for(const Registry& registry, const Command&
       }
     }
   };
-  append(registry.contents().usable_keys<TableWriter>());
-  if (command.draws) append(registry.contents().usable_keys<FigureWriter>());
-  if (!command.streams) append(registry.contents().usable_keys<ModelWriter>());
+  append(contents_of(registry).usable_keys<TableWriter>());
+  if (command.draws) append(contents_of(registry).usable_keys<FigureWriter>());
+  if (!command.streams) append(contents_of(registry).usable_keys<ModelWriter>());
   return extensions;
 }
 
@@ -46,7 +46,7 @@ Destination::Destination(const Registry& registry, const Command& command, const
 }
 
 void Destination::choose_format(const Registry& registry) {
-  Registry::Contents& contents = registry.contents();
+  RegistryContents& contents = contents_of(registry);
   if (extension_ == ".csv" || extension_ == ".tsv" || extension_.empty()) {
     delimited_ = std::make_unique<DelimitedWriter>(file_, extension_ == ".tsv" ? '\t' : ',');
     rows_ = delimited_.get();
@@ -104,7 +104,7 @@ void Destination::write(const Call& call, const Outcome& outcome) {
     outcome.text.empty() ? table_.replay(aligned) : file_.write(outcome.text);
   } else if (has_table_) {
     file_.write(
-        call.registry.contents().find<TableWriter>(extension_)->write(table_, title_of(call)));
+        contents_of(call.registry).find<TableWriter>(extension_)->write(table_, title_of(call)));
   } else {
     file_.write(written_model(call, outcome));
   }
@@ -112,7 +112,7 @@ void Destination::write(const Call& call, const Outcome& outcome) {
 
 std::string Destination::written_model(const Call& call, const Outcome& outcome) const {
   if (extension_ == ".model" && outcome.model_text) return outcome.model_text(path_);
-  const auto* writer = call.registry.contents().find<ModelWriter>(extension_);
+  const auto* writer = contents_of(call.registry).find<ModelWriter>(extension_);
   if (writer == nullptr || !outcome.model) throw refusal(takes_rows() ? "table" : "model");
   // A new model, such as a fitted one, must not get the settings that were meant for the old.
   Call writing = outcome.model == call.system ? call

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "host/words.hpp"
+#include "core/words.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka {

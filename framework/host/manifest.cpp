@@ -4,8 +4,8 @@
 
 #include <charconv>
 
+#include "core/words.hpp"
 #include "host/plugins.hpp"
-#include "host/words.hpp"
 
 namespace lotka {
 namespace {
@@ -46,14 +46,13 @@ class LineReader {
   }
 
   std::string next() {
-    std::string field;
-    std::size_t i = 0;
-    for (; i < rest_.size() && rest_[i] != '\t'; ++i) {
-      const bool escaped = rest_[i] == '\\' && i + 1 < rest_.size();
-      const char c = rest_[escaped ? ++i : i];
-      field += !escaped ? c : c == 't' ? '\t' : c == 'n' ? '\n' : c;
+    const std::string_view written = rest_.substr(0, rest_.find('\t'));
+    rest_.remove_prefix(std::min(written.size() + 1, rest_.size()));
+    std::string field(written);
+    for (std::size_t i = 0; (i = field.find('\\', i)) < field.size() - 1; ++i) {
+      const char c = field[i + 1];
+      field.replace(i, 2, 1, c == 't' ? '\t' : c == 'n' ? '\n' : c);
     }
-    rest_.remove_prefix(std::min(i + 1, rest_.size()));
     return field;
   }
 
@@ -139,8 +138,8 @@ bool read_heading(LineReader line, PluginRecord& plugin) {
 }  // namespace
 
 std::string write_manifest(const std::string& library) {
-  const Registry registry(std::make_unique<Registry::Contents>());
-  Registry::Contents& contents = registry.contents();
+  const Registry registry = RegistryContents::empty_registry();
+  RegistryContents& contents = contents_of(registry);
   PluginRecord plugin{.name = library, .library = library, .announced = true};
   contents.load(plugin);
   if (!plugin.problem.empty()) {
@@ -154,7 +153,7 @@ std::string write_manifest(const std::string& library) {
   return line.text;
 }
 
-bool read_manifest(std::string_view text, Registry::Contents& contents, PluginRecord& plugin) {
+bool read_manifest(std::string_view text, RegistryContents& contents, PluginRecord& plugin) {
   const std::vector<std::string> lines = split(text, '\n');
   plugin.announced = read_heading(LineReader(lines.front()), plugin);
   if (!plugin.announced) return false;

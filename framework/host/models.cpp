@@ -25,7 +25,7 @@ bool is_file(const fs::path& path) {
 bool is_bare(std::string_view name) { return name.find('/') == std::string_view::npos; }
 
 bool is_importable(const Registry& registry, const std::string& path) {
-  return registry.contents().known<ModelReader>(extension_of(path)).entry != nullptr;
+  return contents_of(registry).known<ModelReader>(extension_of(path)).entry != nullptr;
 }
 
 bool is_model_file(const Registry& registry, const std::string& path) {
@@ -34,10 +34,10 @@ bool is_model_file(const Registry& registry, const std::string& path) {
 
 std::optional<std::string> find_shipped(const Registry& registry, const std::string& name) {
   if (!is_bare(name)) return std::nullopt;
-  for (const std::string& folder : registry.contents().model_folders) {
+  for (const std::string& folder : contents_of(registry).model_folders) {
     const std::string stem = folder + "/" + name;
     if (is_file(stem + model_extension)) return stem + model_extension;
-    for (const auto& reader : registry.contents().all<ModelReader>()) {
+    for (const auto& reader : contents_of(registry).all<ModelReader>()) {
       if (is_file(stem + reader.entry->extension)) return stem + reader.entry->extension;
     }
   }
@@ -78,7 +78,7 @@ std::shared_ptr<const System> compile_text(std::shared_ptr<const Source> source,
 
 std::map<std::string, std::string> shipped_models(const Registry& registry) {
   std::map<std::string, std::string> models;
-  for (const std::string& folder : registry.contents().model_folders) {
+  for (const std::string& folder : contents_of(registry).model_folders) {
     for (const std::string& file : names_in(folder)) {
       if (!is_model_file(registry, file)) continue;
       const std::string name = fs::path(file).stem();
@@ -86,6 +86,10 @@ std::map<std::string, std::string> shipped_models(const Registry& registry) {
     }
   }
   return models;
+}
+
+bool names_model(const Registry& registry, const std::string& name) {
+  return name == "-" || is_file(name) || find_shipped(registry, name);
 }
 
 std::shared_ptr<const System> Registry::load(const std::string& model) const {

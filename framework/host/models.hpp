@@ -10,5 +10,7 @@ namespace lotka {
 
 /// Their paths by name.
 [[nodiscard]] std::map<std::string, std::string> shipped_models(const Registry& registry);
+/// Whether `Registry::load` would find something to read.
+[[nodiscard]] bool names_model(const Registry& registry, const std::string& name);
 
 }  // namespace lotka

@@ -49,7 +49,7 @@ std::vector<Found> find_plugins(const std::vector<std::string>& folders) {
 
 }  // namespace
 
-void add_plugins(Registry::Contents& contents, const std::vector<std::string>& folders) {
+void add_plugins(RegistryContents& contents, const std::vector<std::string>& folders) {
   for (const auto& [folder, name] : find_plugins(folders)) {
     const std::string stem = folder + "/" + name;
     PluginRecord& plugin =

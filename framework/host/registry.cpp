@@ -28,11 +28,11 @@ void add_builtins(Registry& registry) {
 
 }  // namespace
 
-Registry::Registry(std::unique_ptr<Contents> contents) : contents_(std::move(contents)) {
+Registry::Registry(std::unique_ptr<RegistryContents> contents) : contents_(std::move(contents)) {
   contents_->owner = this;
 }
 
-Registry::Registry() : Registry(std::make_unique<Contents>()) {
+Registry::Registry() : Registry(std::make_unique<RegistryContents>()) {
   contents_->model_folders = model_folders();
   add_builtins(*this);
   add_plugins(*contents_, plugin_folders());

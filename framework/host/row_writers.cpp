@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/csv_line.hpp"
-#include "host/words.hpp"
+#include "core/utf8.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka {
@@ -28,7 +28,8 @@ void DelimitedWriter::row(std::span<const double> numbers,
 
 void AlignedWriter::begin(std::span<const std::string> columns, std::size_t text_columns) {
   number_columns_ = columns.size() - text_columns;
-  for (const std::string& name : columns) widths_.push_back(std::max(width_of(name), shown_width));
+  for (const std::string& name : columns)
+    widths_.push_back(std::max(count_code_points(name), shown_width));
   row({}, std::vector<std::string_view>(columns.begin(), columns.end()));
 }
 
@@ -42,7 +43,8 @@ void AlignedWriter::row(std::span<const double> numbers, std::span<const std::st
 }
 
 void AlignedWriter::write_cell(std::size_t column, std::string_view text) {
-  const std::string padding(widths_[column] - std::min(widths_[column], width_of(text)), ' ');
+  const std::string padding(widths_[column] - std::min(widths_[column], count_code_points(text)),
+                            ' ');
   if (column > 0) output_.write("  ");
   if (column < number_columns_) output_.write(padding);
   output_.write(text);

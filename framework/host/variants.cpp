@@ -100,11 +100,11 @@ SystemHandle reshaped(const SystemHandle& model, Settings set) {
 
 SystemHandle transformed(const Registry& registry, SystemHandle model, const Options& options,
                          const Settings& set) {
-  for (const auto& known : registry.contents().all<RunOption>()) {
+  for (const auto& known : contents_of(registry).all<RunOption>()) {
     const std::string& name = known.entry->spec.name;
     const Value& given = options.values()[name];
     if (given.is_null() || (given.kind() == Value::Kind::flag && !given.flag())) continue;
-    const RunOption& option = *registry.contents().find<RunOption>(name);
+    const RunOption& option = *contents_of(registry).find<RunOption>(name);
     model = derive(*model, fmt::format("option {}{}{}", name, spelled(given), spelled(set)),
                    model->backend(), [&] { return option.transform(model->model(), given, set); });
   }

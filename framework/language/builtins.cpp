@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "lotka/term.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka {
 namespace {

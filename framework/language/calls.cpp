@@ -7,6 +7,7 @@
 #include "language/limits.hpp"
 #include "language/lowering.hpp"
 #include "language/syntax_errors.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka::language {
 

@@ -134,13 +134,14 @@ DataArray array_in(const Csv& csv, std::optional<std::size_t> column, IndexSets&
 }
 
 void read_series(const Csv& csv, std::size_t column, Series& series) {
-  const std::vector<double> times = csv.times(0);
+  const std::size_t time = column != 1 && csv.numbers_rows() ? 1 : 0;
+  const std::vector<double> times = csv.times(time);
   std::vector<std::size_t> rows;
   for (std::size_t row = 0; row < csv.rows(); ++row) {
     const double value = csv.number(row, column);
     if (std::isnan(value)) continue;
     if (!std::isfinite(times[row]) || !std::isfinite(value)) {
-      const Span cell = csv.span(row, std::isfinite(value) ? 0 : column);
+      const Span cell = csv.span(row, std::isfinite(value) ? time : column);
       throw Error(fmt::format("row {} needs a finite time and value", cell.line()), cell);
     }
     rows.push_back(row);
@@ -151,12 +152,14 @@ void read_series(const Csv& csv, std::size_t column, Series& series) {
   if (times[rows.front()] > times[rows.back()]) std::ranges::reverse(rows);
   for (const std::size_t row : rows) {
     if (!series.times.empty() && times[row] <= series.times.back()) {
-      const Span cell = csv.span(row, 0);
+      const Span cell = csv.span(row, time);
       throw Error(
           fmt::format("row {} {} the time {}", cell.line(),
                       times[row] == series.times.back() ? "repeats" : "is out of order with",
-                      csv.text(row, 0)),
-          cell, "a series takes its times from the first column, sorted and each once");
+                      csv.text(row, time)),
+          cell,
+          time == 0 ? "a series takes its times from the first column, sorted and each once"
+                    : "the first column is taken for row numbers; if it holds the times, name it");
     }
     series.times.push_back(times[row]);
     series.values.push_back(csv.number(row, column));

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
+#include "core/words.hpp"
 #include "language/limits.hpp"
 #include "lotka/text.hpp"
 #include "model/expressions.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka::language {
 namespace {
@@ -107,8 +109,7 @@ void ExpressionWriter::write_product(Expr product) {
   }
   const std::string vector = spelling_.fresh(name + "_input");
   std::string items;
-  for (const Expr operand : graph_.operands(product))
-    items += (items.empty() ? "" : ", ") + text(operand);
+  for (const Expr operand : graph_.operands(product)) append_item(items, text(operand));
   helpers_.push_back(fmt::format("{} = [{}]", vector, items));
   const std::string& result = names_[product.id] = spelling_.fresh(name + "_product");
   helpers_.push_back(fmt::format("{}[i] = sum({}[i,j]*{}[j] for j in 1..{}) for i in 1..{}", result,

@@ -5,14 +5,13 @@
 
 #include "language/builtins.hpp"
 #include "language/lowering.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka::language {
 namespace {
 
 // Brackets within functions within functions; the stack holds this many levels with ease.
 constexpr std::size_t deepest_expression = 4000;
-
-bool is_comparison(Op op) { return op >= Op::less && op <= Op::not_equal; }
 
 }  // namespace
 

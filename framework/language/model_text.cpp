@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "core/words.hpp"
 #include "language/expression_writer.hpp"
 #include "language/letters.hpp"
 #include "lotka/library.hpp"
@@ -22,10 +23,6 @@ std::string comment(std::string text) {
 std::string range_text(Range range) {
   if (range.low == Range{}.low && range.high == Range{}.high) return {};
   return fmt::format(" in {}..{}", format_number(range.low), format_number(range.high));
-}
-
-void append_item(std::string& list, const std::string& item) {
-  list += (list.empty() ? "" : ", ") + item;
 }
 
 class ModelWriter {

@@ -28,9 +28,13 @@ constexpr std::size_t most_monomials = 16;
 // parameters of its coefficients stay open to fits and derivatives.
 constexpr std::size_t most_written_terms = 128 * 128;
 
-void compress_if_sparse(Matrix& matrix) {
-  const auto zeros = static_cast<std::size_t>(std::ranges::count(matrix.values, 0.0));
-  if (8 * (matrix.values.size() - zeros) > matrix.values.size()) return;
+bool is_mostly_zero(const Matrix& matrix) {
+  std::size_t allowed = matrix.values.size() / 8;
+  return std::ranges::none_of(matrix.values,
+                              [&](double value) { return value != 0 && allowed-- == 0; });
+}
+
+void compress(Matrix& matrix) {
   std::vector<double> kept;
   matrix.row_starts = {0};
   for (std::size_t row = 0; row < matrix.rows; ++row) {
@@ -180,6 +184,28 @@ class Lowering::Products {
     return value;
   }
 
+  // The matrix itself, where the coefficients are all of a dense A[i,j], so that none is copied.
+  std::shared_ptr<const Matrix> whole_matrix(const Monomial& monomial, const Domain& columns) {
+    const auto kind = Factor::Kind::coefficient;
+    if (std::ranges::count(monomial.factors, kind, &Factor::kind) != 1) return nullptr;
+    const Factor& factor = *std::ranges::find(monomial.factors, kind, &Factor::kind);
+    const std::span indices = syntax_.children(factor.node);
+    const bool filtered = syntax_.children(loop_).size() == 2;
+    if (filtered || factor.divides || syntax_[factor.node].kind != Node::Kind::element ||
+        indices.size() != 2)
+      return nullptr;
+    const Symbol& symbol = lowering_.defined_symbol(factor.node);
+    const auto covers = [&](std::size_t axis, NameId name, const Domain& domain) {
+      const Node& index = syntax_[indices[axis]];
+      return index.kind == Node::Kind::name && index.name == name &&
+             domain == Domain{1, symbol.axes[axis].size, symbol.axes[axis].set};
+    };
+    const bool whole =
+        symbol.matrix && covers(0, row_name_, *domain_) && covers(1, index_, columns) &&
+        std::ranges::count(symbol.matrix_files, 0) == 0 && !is_mostly_zero(*symbol.matrix);
+    return whole ? symbol.matrix : nullptr;
+  }
+
   // Notes in `used` the passes of j that some row makes.
   std::shared_ptr<const Matrix> coefficients(const Monomial& monomial, Rows& rows,
                                              std::vector<char>& used) {
@@ -203,7 +229,7 @@ class Lowering::Products {
         used[passes[k]] = 1;
       }
     }
-    compress_if_sparse(matrix);
+    if (is_mostly_zero(matrix)) compress(matrix);
     for (const std::shared_ptr<const Matrix>& other : lowering_.matrices_) {
       if (other->rows == matrix.rows && other->columns == matrix.columns &&
           other->values == matrix.values && other->row_starts == matrix.row_starts &&
@@ -217,8 +243,9 @@ class Lowering::Products {
   void build(Monomial& monomial) {
     const Domain columns = lowering_.domain_of(syntax_.children(loop_)[0]);
     Rows rows(lowering_, loop_);
-    std::vector<char> used(columns.size);
-    const std::shared_ptr<const Matrix> matrix = coefficients(monomial, rows, used);
+    std::shared_ptr<const Matrix> matrix = whole_matrix(monomial, columns);
+    std::vector<char> used(columns.size, matrix ? 1 : 0);
+    if (!matrix) matrix = coefficients(monomial, rows, used);
 
     std::vector<Expr> vector(columns.size);
     std::vector<double> numbers;

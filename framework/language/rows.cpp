@@ -100,7 +100,7 @@ std::optional<Lowering::Rows::Row> Lowering::Rows::apply(NodeId id, const Passes
   }
   // Logic skips operands, and a chain of comparisons uses each twice.
   const bool plain = op && op != Op::logical_and && op != Op::logical_or &&
-                     (children.size() == 2 || *op < Op::less || *op > Op::not_equal);
+                     (children.size() == 2 || !is_comparison(*op));
   if (!plain) return std::nullopt;
   Row row = over(children[0], passes);
   if (children.size() == 1) combine(*op, row, row);
@@ -118,6 +118,10 @@ void Lowering::Rows::combine(Op op, Row& left, const Row& right) {
     transform([&](double a, double b) {
       return lowering_.combine(op, {a, {}, left.set}, {b, {}, right.set}).number;
     });
+  } else if (op == Op::add) {
+    transform(std::plus{});
+  } else if (op == Op::subtract) {
+    transform(std::minus{});
   } else if (op == Op::multiply) {
     transform(std::multiplies{});
   } else if (op == Op::divide) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/utf8.hpp"
+#include "core/words.hpp"
 #include "language/letters.hpp"
 #include "language/limits.hpp"
 
@@ -93,7 +94,7 @@ void Spelling::write_array(const std::string& base, const Array& array) {
       const bool bare = numbered || (is_valid_name(index) && !taken_.contains(index));
       texts[i] += (axis == 0 ? "[" : ",") + (bare ? index : quoted);
       if (numbered || !listed.insert(index).second) continue;
-      list += (list.empty() ? "" : ", ") + quoted;
+      append_item(list, quoted);
       indices_.insert(index);
     }
     if (!numbered && std::ranges::find(index_lists_, list) == index_lists_.end())

@@ -8,7 +8,8 @@ namespace {
 int open_module(lua_State* state) {
   if (!find_session(state)) {
     const auto registry = std::make_shared<Registry>();
-    for (const Diagnostic& warning : registry->contents().warnings) print_message(warning.render());
+    for (const Diagnostic& warning : contents_of(*registry).warnings)
+      print_message(warning.render());
     open_session(state, registry);
   }
   return load_module(state);

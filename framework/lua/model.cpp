@@ -1,8 +1,8 @@
 #include <array>
 
+#include "core/words.hpp"
 #include "host/contents.hpp"
 #include "host/scripting.hpp"
-#include "host/words.hpp"
 #include "lua/objects.hpp"
 
 namespace lotka::lua {
@@ -22,7 +22,7 @@ constexpr std::size_t bytes_per_node = 256;
 const Command* command_for(const Registry& registry, const std::string& method) {
   for (const std::string& name :
        {method == "save" ? "convert" : method, replaced(method, '_', '-')}) {
-    const Command* command = registry.contents().known<Command>(name).entry;
+    const Command* command = contents_of(registry).known<Command>(name).entry;
     if (command != nullptr && command->takes_model) return command;
   }
   return nullptr;

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "core/words.hpp"
 #include "host/contents.hpp"
 #include "host/install.hpp"
 #include "host/scripting.hpp"
-#include "host/words.hpp"
 #include "lua/objects.hpp"
 
 namespace lotka::lua {
@@ -36,7 +36,7 @@ void add_main_members(lua_State* state, const Registry& registry) {
   lua_setfield(state, -2, "version");
   lua_pushcfunction(state, guarded<add_method>);
   lua_setfield(state, -2, "method");
-  for (const auto& known : registry.contents().all<Command>()) {
+  for (const auto& known : contents_of(registry).all<Command>()) {
     if (known.entry->takes_model) continue;
     push_command(state, *known.entry);
     lua_setfield(state, -2, replaced(known.entry->name, '-', '_').c_str());
@@ -51,7 +51,7 @@ int load_module(lua_State* state) {
   lua_newtable(state);
   if (name == "lotka") add_main_members(state, *session->registry);
   bool exists = false;
-  for (const auto& known : session->registry->contents().all<ScriptFunction>()) {
+  for (const auto& known : contents_of(*session->registry).all<ScriptFunction>()) {
     if (required_name(*known.entry) != name) continue;
     exists = true;
     push_text(state, key_of(*known.entry));
@@ -64,7 +64,7 @@ int load_module(lua_State* state) {
 
 void open_session(lua_State* state, std::shared_ptr<Registry> registry) {
   luaL_getsubtable(state, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
-  for (const auto& known : registry->contents().all<ScriptFunction>()) {
+  for (const auto& known : contents_of(*registry).all<ScriptFunction>()) {
     lua_pushcfunction(state, guarded<load_module>);
     lua_setfield(state, -2, required_name(*known.entry).c_str());
   }

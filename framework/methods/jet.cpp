@@ -34,8 +34,8 @@ Expr slope_of(Graph& graph, Expr node, std::size_t operand) {
   if (graph.op(node) != Op::series) return partial(graph, node, operand);
   const Expr time = graph.time();
   const Expr when = graph.operand(node, 0);
-  const Expr slope = derivative(graph, graph.rebuild(graph, node, {&time, 1}), time);
-  return graph.op(slope) == Op::series ? graph.rebuild(graph, slope, {&when, 1}) : slope;
+  const Expr slope = derivative(graph, rebuild(graph, node, {&time, 1}), time);
+  return graph.op(slope) == Op::series ? rebuild(graph, slope, {&when, 1}) : slope;
 }
 
 Expr newest_factor(Term a) {
@@ -212,15 +212,15 @@ Term Jet::termwise(Expr node, std::size_t k) {
   for (std::size_t i = graph_.op(node) == Op::select ? 1 : 0; i < operands.size(); ++i) {
     operands[i] = term(operands[i], k);
   }
-  return {graph_, graph_.rebuild(graph_, node, operands)};
+  return {graph_, rebuild(graph_, node, operands)};
 }
 
 // Two sums run from the middle outwards, since the outer products hold the newest terms.
 Term Jet::convolve(Expr a, Expr b, std::size_t k, std::size_t first, std::size_t last,
                    bool weighted) {
   const auto add = [&](std::size_t j, Term sum) {
-    const double weight = weighted ? static_cast<double>(j) : 1;
-    return multiply_add(weight * term(a, j), term(b, k - j), sum);
+    const Term left = weighted ? static_cast<double>(j) * term(a, j) : term(a, j);
+    return multiply_add(left, term(b, k - j), sum);
   };
   const std::size_t middle = std::max(first, std::min(k / 2 + 1, last + 1));
   Term low(graph_, 0.0);

@@ -67,7 +67,7 @@ JetForm::Scaled JetForm::split(Expr node) {
       std::vector<Expr> operands;
       operands.reserve(parts.size());
       for (const Scaled& part : parts) operands.push_back(join(part));
-      return plain(graph_.rebuild(graph_, node, operands));
+      return plain(rebuild(graph_, node, operands));
   }
 }
 

@@ -8,6 +8,7 @@
 
 #include "lotka/term.hpp"
 #include "symbolic/node_map.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka {
 namespace {
@@ -101,7 +102,7 @@ std::vector<Expr> without_cancellation(Graph& graph, std::span<const Expr> roots
           return graph.apply(Op::log1p, graph.operand(in[0], 1 - k));
       }
     }
-    return graph.rebuild(graph, node, in);
+    return rebuild(graph, node, in);
   });
 }
 
@@ -146,7 +147,7 @@ Expr divide_by_state(Graph& graph, const Zeros& zeros, Expr root, std::size_t st
       quotient = Term(graph, quotients[in[0]]) * lower;
     } else if (!divided.empty()) {
       for (const std::size_t k : divided) in[k] = quotients[in[k]];
-      quotient = graph.rebuild(graph, node, in);
+      quotient = rebuild(graph, node, in);
     } else if (node != Expr{}) {
       quotient = graph.apply(Op::divide, node, graph.state(state));
     }

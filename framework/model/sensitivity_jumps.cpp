@@ -13,6 +13,7 @@
 #include "lotka/term.hpp"
 #include "model/sensitivity_parts.hpp"
 #include "model/sensitivity_switches.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka {
 namespace {
@@ -244,7 +245,7 @@ class MovingJumps {
     const Expr mode = modes_.at(threshold.node);
     const auto operands = graph_.operands(threshold.node);
     const std::vector<Expr> inner = held(std::vector(operands.begin(), operands.end()));
-    const Term value = term(graph_.rebuild(graph_, threshold.node, inner));
+    const Term value = term(rebuild(graph_, threshold.node, inner));
     const std::vector<Expr> switched =
         substitute(graph_, rates_, graph_, [&](Expr node) -> std::optional<Expr> {
           if (node != mode) return std::nullopt;

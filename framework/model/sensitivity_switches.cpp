@@ -5,11 +5,11 @@
 
 #include "lotka/term.hpp"
 #include "symbolic/node_map.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka {
 namespace {
 
-bool is_comparison(Op op) { return op >= Op::less && op <= Op::not_equal; }
 bool is_truth(Op op) { return op >= Op::less && op <= Op::logical_not; }
 bool is_step(Op op) { return is_truth(op) || op == Op::sign || op == Op::floor || op == Op::ceil; }
 
@@ -26,7 +26,7 @@ std::optional<Threshold> threshold_of(Graph& graph, Expr node) {
 
 std::vector<Expr> without_mod(Graph& graph, std::span<const Expr> roots) {
   return map_nodes(graph, roots, [&graph](Expr node, std::span<const Expr> operands) -> Expr {
-    if (graph.op(node) != Op::mod) return graph.rebuild(graph, node, operands);
+    if (graph.op(node) != Op::mod) return rebuild(graph, node, operands);
     const Term a(graph, operands[0]);
     const Term b(graph, operands[1]);
     return a - b * call(Op::floor, a / b);

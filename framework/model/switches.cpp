@@ -5,6 +5,7 @@
 #include "lotka/symbolic.hpp"
 #include "lotka/term.hpp"
 #include "symbolic/node_map.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka {
 namespace {
@@ -21,7 +22,7 @@ class Freezer {
     in_rates_ = in_rates;
     return map_nodes(graph_, roots, [this](Expr node, std::span<const Expr> in) {
       origin_ = node;
-      const Expr rebuilt = graph_.rebuild(graph_, node, in);
+      const Expr rebuilt = rebuild(graph_, node, in);
       const bool is_simplified = graph_.op(rebuilt) != graph_.op(node);
       return is_simplified || depends(rebuilt) == 0 ? rebuilt : freeze_node(rebuilt);
     });

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/words.hpp"
 #include "lotka/canvas.hpp"
 #include "lotka/text.hpp"
 
@@ -44,7 +45,7 @@ class SvgCanvas final : public Canvas {
     std::string style = fmt::format(R"(fill="none" {} stroke-width="{}")",
                                     paint("stroke", pen.colour), pixels(pen.width));
     std::string dashes;
-    for (const double length : pen.dashes) dashes += (dashes.empty() ? "" : " ") + pixels(length);
+    for (const double length : pen.dashes) append_item(dashes, pixels(length), " ");
     if (!dashes.empty()) style += fmt::format(R"( stroke-dasharray="{}")", dashes);
     add_paths(paths, style, "");
   }

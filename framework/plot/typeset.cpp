@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/utf8.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka::plot {
@@ -17,20 +18,12 @@ struct Character {
 };
 
 Character take(std::string_view& text) {
-  const auto byte = [&](std::size_t i) { return static_cast<unsigned char>(text[i]); };
-  const std::size_t length = byte(0) < 0x80 ? 1 : byte(0) < 0xE0 ? 2 : byte(0) < 0xF0 ? 3 : 4;
-  bool valid = length <= text.size() && (byte(0) < 0x80 || (byte(0) >= 0xC2 && byte(0) <= 0xF4));
-  char32_t code = length == 1 ? byte(0) : byte(0) & (0x7FU >> length);
-  for (std::size_t i = 1; valid && i < length; ++i) {
-    valid = (byte(i) & 0xC0U) == 0x80;
-    code = code << 6U | (byte(i) & 0x3FU);
-  }
-  constexpr std::array<char32_t, 5> least{0, 0, 0x80, 0x800, 0x10000};
-  valid = valid && code >= least[length] && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF) &&
-          code != 0xFFFE && code != 0xFFFF;
+  const auto [code, length] = first_code_point(text);
+  // XML allows neither U+FFFE nor U+FFFF.
+  const bool valid = length > 0 && code != 0xFFFE && code != 0xFFFF;
   const Character character =
       valid ? Character{code, text.substr(0, length)} : Character{replacement, "\uFFFD"};
-  text.remove_prefix(valid ? length : 1);
+  text.remove_prefix(std::max<std::size_t>(length, 1));
   return character;
 }
 

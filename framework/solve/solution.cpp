@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "core/words.hpp"
 #include "solve/output_times.hpp"
 
 namespace lotka {
@@ -19,21 +20,16 @@ class Columns {
  public:
   Columns(const System& system, const std::vector<std::string>& asked) : names_{"t"} {
     const Model& model = system.model();
+    std::vector<std::string> computed = model.columns(asked);
     if (asked.empty()) {
-      for (const State& state : model.states) names_.push_back(state.name);
       states_ = model.states.size();
-    }
-    std::vector<std::string> computed;
-    std::string key = "columns";
-    for (const std::string& name : asked.empty() ? model.outputs : asked) {
-      const bool is_shown =
-          asked.empty() ? model.find_state(name).has_value() : name == "t" && !has_own_t(model);
-      if (is_shown) continue;
-      computed.push_back(name);
-      key += '\n' + name;
+      names_.insert(names_.end(), computed.begin(), computed.begin() + states_);
+      computed.erase(computed.begin(), computed.begin() + states_);
+    } else if (!has_own_t(model)) {
+      std::erase(computed, "t");
     }
     if (computed.empty()) return;
-    formula_ = system.cached(key, [&] {
+    formula_ = system.cached("columns\n" + joined(computed, "\n"), [&] {
       Graph graph = model.graph;
       std::vector<Expr> roots(computed.size());
       std::transform(computed.begin(), computed.end(), roots.begin(),

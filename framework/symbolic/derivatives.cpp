@@ -49,7 +49,7 @@ Expr chain_rule(Graph& graph, Expr node, std::span<const Expr> d, const NodeMap<
   switch (const Op op = graph.op(node)) {
     case Op::product:
     case Op::row:
-      return graph.rebuild(graph, node, d);
+      return rebuild(graph, node, d);
     case Op::series:
       return graph.apply(Op::multiply, series_slope(graph, node), d[0]);
     // Choosing, where multiplying by 0 would let the other branch's NaN through.

@@ -12,7 +12,8 @@
 namespace lotka {
 namespace {
 
-constexpr std::uint32_t empty_bucket = std::numeric_limits<std::uint32_t>::max();
+/// By the high bits, so that the buckets keep their order as they grow in number.
+std::size_t home_of(std::uint32_t hash, std::size_t buckets) { return hash * buckets >> 32U; }
 
 /// A shorter form of an operation that gives the same number, if there is one.
 std::optional<Expr> shortcut(Graph& graph, Op op, Expr a, Expr b, Expr c) {
@@ -76,35 +77,40 @@ double Series::at(double time) const {
   return values[k] + (values[k + 1] - values[k]) * ((time - times[k]) / (times[k + 1] - times[k]));
 }
 
-Graph::Graph() : buckets_(128, empty_bucket) { constant(0); }
-
-std::uint32_t& Graph::bucket_of(const Node& node) {
-  constexpr std::uint64_t golden = 0x9E3779B97F4A7C15;
-  std::uint64_t hash = (node.payload ^ (node.payload >> 32U)) + static_cast<unsigned>(node.op);
-  for (const Expr operand : node.operands) hash = hash * golden + operand.id;
-  const std::size_t mask = buckets_.size() - 1;
-  hash *= golden;
-  std::size_t at = ((hash ^ (hash >> 29U)) * golden) >> 32U & mask;
-  while (buckets_[at] != empty_bucket && nodes_[buckets_[at]] != node) at = (at + 1) & mask;
-  return buckets_[at];
-}
+Graph::Graph() : buckets_(128) { intern({}); }
 
 Expr Graph::intern(const Node& node) {
-  std::uint32_t& bucket = bucket_of(node);
-  if (bucket != empty_bucket) return {bucket};
-  const auto added = static_cast<std::uint32_t>(nodes_.size());
-  bucket = added;
-  nodes_.push_back(node);
-  if (2 * nodes_.size() > buckets_.size()) {
-    buckets_.assign(4 * buckets_.size(), empty_bucket);
-    for (std::uint32_t id = 0; id <= added; ++id) bucket_of(nodes_[id]) = id;
+  constexpr std::uint64_t golden = 0x9E3779B97F4A7C15;
+  std::uint64_t mixed = (node.payload ^ (node.payload >> 32U)) + static_cast<unsigned>(node.op);
+  for (const Expr operand : node.operands) mixed = mixed * golden + operand.id;
+  mixed *= golden;
+  const auto hash = static_cast<std::uint32_t>(((mixed ^ (mixed >> 29U)) * golden) >> 32U) | 1U;
+
+  std::size_t at = home_of(hash, buckets_.size());
+  for (; buckets_[at].hash != 0; at = (at + 1) & (buckets_.size() - 1)) {
+    if (buckets_[at].hash == hash && nodes_[buckets_[at].node.id] == node) return buckets_[at].node;
   }
-  return {added};
+  const Expr added{static_cast<std::uint32_t>(nodes_.size())};
+  nodes_.push_back(node);
+  buckets_[at] = {hash, added};
+  if (2 * nodes_.size() > buckets_.size()) grow();
+  return added;
+}
+
+void Graph::grow() {
+  std::vector<Bucket> wider(2 * buckets_.size());
+  for (const Bucket bucket : buckets_) {
+    if (bucket.hash == 0) continue;
+    std::size_t at = home_of(bucket.hash, wider.size());
+    while (wider[at].hash != 0) at = (at + 1) & (wider.size() - 1);
+    wider[at] = bucket;
+  }
+  buckets_ = std::move(wider);
 }
 
 Expr Graph::constant(double value) {
   if (std::isnan(value)) value = std::numeric_limits<double>::quiet_NaN();
-  return intern({.payload = value == 0 ? 0 : std::bit_cast<std::uint64_t>(value)});
+  return value == 0 ? Expr{} : intern({.payload = std::bit_cast<std::uint64_t>(value)});
 }
 
 Expr Graph::time() { return intern({.op = Op::time}); }
@@ -153,19 +159,6 @@ Expr Graph::product(const std::shared_ptr<const Matrix>& matrix, std::span<const
 
 Expr Graph::row(Expr product, std::size_t index) {
   return intern({.payload = index, .operands = {product}, .op = Op::row, .arity = 1});
-}
-
-Expr Graph::rebuild(const Graph& from, Expr node, std::span<const Expr> operands) {
-  switch (const Op kind = from.op(node)) {
-    case Op::series:
-      return series(from.series_of(node), operands[0]);
-    case Op::product:
-      return product(from.matrix_of(node), operands);
-    case Op::row:
-      return row(operands[0], from.index(node));
-    default:
-      return operands.empty() ? intern(Node(from.nodes_[node.id])) : apply(kind, operands);
-  }
 }
 
 std::span<const Expr> Graph::operands(Expr node) const {

@@ -84,8 +84,6 @@ constexpr std::array operations = std::to_array<Operation>({
    SLOPE(s.by == 2 ? number(s, 1) : Expr(s.by == 0 ? s.b : s.a))},
   {Op::absorbing_multiply, "*", 2, singular, false, VALUE(a == 0 || b == 0 ? 0 : a * b),
    SLOPE(s.by == 0 ? s.b : s.a)},
-  {Op::rough_inverse_root, "rough_inverse_root", 2, smooth, false, VALUE(rough_inverse_root(a, b)),
-   nullptr},
   {Op::exp, "exp", 1, smooth, true, VALUE(std::exp(a)), SLOPE(s.f)},
   {Op::expm1, "expm1", 1, smooth, true, VALUE(std::expm1(a)), SLOPE(call(Op::exp, s.a))},
   {Op::log, "log", 1, singular, true, VALUE(std::log(a)), SLOPE(1 / s.a)},
@@ -136,6 +134,8 @@ constexpr std::array operations = std::to_array<Operation>({
   {Op::series, "series", 1, special, false, nullptr, nullptr},
   {Op::product, "product", 0, special, false, nullptr, nullptr},
   {Op::row, "row", 1, special, false, nullptr, nullptr},
+  {rough_inverse_root_op, "rough_inverse_root", 2, smooth, false, VALUE(rough_inverse_root(a, b)),
+   nullptr},
 });
 // clang-format on
 
@@ -163,6 +163,22 @@ std::optional<Op> function_named(std::string_view name) {
     if (row.callable && row.name == name) return row.op;
   }
   return std::nullopt;
+}
+
+Expr rebuild(const Graph& from, Expr node, std::span<const Expr> operands, Graph& to) {
+  // clang-format off
+  switch (const Op op = from.op(node)) {
+    case Op::constant: return to.constant(*from.value(node));
+    case Op::time: return to.time();
+    case Op::state: return to.state(from.index(node));
+    case Op::parameter: return to.parameter(from.index(node));
+    case Op::argument: return to.argument(from.index(node));
+    case Op::series: return to.series(from.series_of(node), operands[0]);
+    case Op::product: return to.product(from.matrix_of(node), operands);
+    case Op::row: return to.row(operands[0], from.index(node));
+    default: return to.apply(op, operands);
+  }
+  // clang-format on
 }
 
 Expr partial(Graph& graph, Expr node, std::size_t operand) {

@@ -2,12 +2,17 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
+#include <span>
 #include <string_view>
 
 #include "lotka/graph.hpp"
 #include "lotka/term.hpp"
 
 namespace lotka {
+
+/// a^(-1/b) within a tenth, for step control. No model holds it, so it follows the public ones.
+inline constexpr Op rough_inverse_root_op{static_cast<std::uint8_t>(Op::row) + 1};
 
 struct Operation {
   enum class Shape {
@@ -38,6 +43,15 @@ struct Operation {
 };
 
 [[nodiscard]] const Operation& operation(Op op);
+/// The operation that model text calls as `name(…)`.
+[[nodiscard]] std::optional<Op> function_named(std::string_view name);
+[[nodiscard]] constexpr bool is_comparison(Op op) { return op >= Op::less && op <= Op::not_equal; }
+
+/// The operation of `node` in `from`, on operands in `to`, which may be the same graph.
+Expr rebuild(const Graph& from, Expr node, std::span<const Expr> operands, Graph& to);
+inline Expr rebuild(Graph& graph, Expr node, std::span<const Expr> operands) {
+  return rebuild(graph, node, operands, graph);
+}
 
 /// The derivative of `node` by one operand, for operations from `add` to `select`. It uses `node`
 /// itself where it can, so that Taylor's recurrences follow from it.

@@ -6,6 +6,7 @@
 #include "lotka/symbolic.hpp"
 #include "lotka/term.hpp"
 #include "symbolic/node_map.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka {
 namespace {
@@ -47,7 +48,7 @@ class Simplifier {
       if (is_sum(graph_.op(left)) && uses_[left] == 1) inside_sum[left] = 1;
     }
     return map_nodes(graph_, {&root, 1}, [&](Expr node, std::span<const Expr> operands) {
-      const Expr rebuilt = graph_.rebuild(graph_, node, operands);
+      const Expr rebuilt = rebuild(graph_, node, operands);
       return inside_sum[node] != 0 ? rebuilt : tidy(rebuilt);
     })[0];
   }

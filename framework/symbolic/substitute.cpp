@@ -4,6 +4,7 @@
 #include "lotka/term.hpp"
 #include "symbolic/matrix.hpp"
 #include "symbolic/node_map.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka {
 
@@ -16,13 +17,13 @@ std::vector<Expr> substitute(const Graph& from, std::span<const Expr> roots, Gra
                              const Replacement& replacement) {
   return map_nodes(from, roots, [&](Expr node, std::span<const Expr> operands) {
     if (const std::optional<Expr> replaced = replacement(node)) return *replaced;
-    return to.rebuild(from, node, operands);
+    return rebuild(from, node, operands, to);
   });
 }
 
 std::vector<Expr> expand_products(Graph& graph, std::span<const Expr> roots) {
   return map_nodes(graph, roots, [&](Expr node, std::span<const Expr> operands) -> Expr {
-    if (graph.op(node) != Op::row) return graph.rebuild(graph, node, operands);
+    if (graph.op(node) != Op::row) return rebuild(graph, node, operands);
     const Expr product = operands[0];
     Term sum(graph, 0.0);
     for_each_in_row(*graph.matrix_of(product), graph.index(node), [&](std::size_t j, double a) {

@@ -1,6 +1,6 @@
 #include "bodies.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -195,10 +195,7 @@ Body Bodies::body(std::span<const Expr> roots) {
 }
 
 std::string joined(std::span<const std::string> texts, std::string_view separator) {
-  std::string result;
-  for (const std::string& text : texts)
-    result.append(&text == texts.data() ? "" : separator).append(text);
-  return result;
+  return fmt::format("{}", fmt::join(texts, separator));
 }
 
 std::string called(std::string_view name, std::span<const std::string> operands) {

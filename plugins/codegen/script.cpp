@@ -190,11 +190,7 @@ class Script {
   }
 
   std::string report_function() {
-    std::vector<std::string> columns = call_.run.output.columns;
-    if (columns.empty()) {
-      for (const State& state : model_.states) columns.push_back(state.name);
-      columns.insert(columns.end(), model_.outputs.begin(), model_.outputs.end());
-    }
+    const std::vector<std::string> columns = model_.columns(call_.run.output.columns);
     std::vector<Expr> values{model_.graph.time()};
     std::vector<std::string> headings{string_literal("t")};
     for (const std::string& column : columns) {

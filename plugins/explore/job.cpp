@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "description.hpp"
+#include "lotka/csv.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka::explore {
@@ -21,16 +22,10 @@ constexpr std::size_t most_csv_bytes = 32U << 20U;
 class CsvText final : public RowSink {
  public:
   void begin(std::span<const std::string> columns, std::size_t /*text_columns*/) override {
-    for (const std::string& name : columns) {
-      text += (name.find(',') == std::string::npos ? name : '"' + name + '"') + ',';
-    }
-    text.back() = '\n';
+    row({}, std::vector<std::string_view>(columns.begin(), columns.end()));
   }
-  void row(std::span<const double> numbers, std::span<const std::string_view> /*texts*/) override {
-    for (const double number : numbers) {
-      text += (std::isnan(number) ? "" : format_number(number)) + ',';
-    }
-    text.back() = '\n';
+  void row(std::span<const double> numbers, std::span<const std::string_view> texts) override {
+    append_csv_line(text, numbers, texts);
     if (text.size() > most_csv_bytes) {
       throw Error("the table is too large for the page", {}, "write it with 'lotka run -o'");
     }

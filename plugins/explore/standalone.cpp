@@ -156,14 +156,6 @@ std::string formulas_script(Model& model, const std::vector<bool>& populations,
   return script;
 }
 
-std::vector<std::string> columns_of(const Call& call, const Model& model) {
-  std::vector<std::string> columns = call.run.output.columns;
-  if (!columns.empty()) return columns;
-  for (const State& state : model.states) columns.push_back(state.name);
-  columns.insert(columns.end(), model.outputs.begin(), model.outputs.end());
-  return columns;
-}
-
 std::string model_script(const Call& call) {
   Model plain = with_threshold(call, 0);
   require_supported(call, plain);
@@ -172,7 +164,7 @@ std::string model_script(const Call& call) {
   const Inputs inputs = resolve(model, settings, call.run.solve.from);
   const std::vector<bool> populations =
       find_populations(model, {call.run.solve.from, inputs.start, inputs.parameters});
-  const std::vector<std::string> columns = columns_of(call, model);
+  const std::vector<std::string> columns = model.columns(call.run.output.columns);
   std::string script = formulas_script(model, populations, columns) + "events: [\n";
   for (std::size_t i = 0; i < model.events.size(); ++i) {
     script += event_script(model, model.events[i], i >= plain.events.size());

@@ -18,17 +18,6 @@ bool names_time(const std::string& header) {
   return std::ranges::find(words, lower_case(header)) != words.end();
 }
 
-// R and pandas write the numbers of the rows first, under no name.
-bool starts_with_row_numbers(const Csv& csv) {
-  const std::string& name = csv.header().front();
-  if (!name.empty() && name != "Unnamed: 0") return false;
-  for (std::size_t row = 0; row < csv.rows(); ++row) {
-    const std::string cell = csv.text(row, 0);
-    if (cell.empty() || cell.find_first_not_of("0123456789") != std::string::npos) return false;
-  }
-  return true;
-}
-
 std::vector<std::string> quoted(std::vector<std::string> names) {
   for (std::string& name : names) name = "'" + name + "'";
   return names;
@@ -105,7 +94,7 @@ std::size_t ColumnMatcher::time_column(const Csv& csv, const std::string& file) 
            });
   };
   const std::vector<std::string>& header = csv.header();
-  if (header.size() > 2 && starts_with_row_numbers(csv) && !holds_counts(1)) {
+  if (header.size() > 2 && csv.numbers_rows() && !holds_counts(1)) {
     note(call_.reporter, fmt::format("the first column of {} numbers the rows, so the time is '{}'",
                                      file, header[1]));
     return 1;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
-#include <thread>
 
 #include "lotka/registry.hpp"
 #include "profile.hpp"
@@ -20,8 +19,7 @@ Team team_for(const Study& study, const Call& call, double tolerance) {
   options.rtol = tolerance;
   options.keep_going = [&call](double) { return call.reporter.keep_going(std::nan("")); };
   const std::size_t threads = call.options.count("threads").value_or(0);
-  return {study, call.registry, options,
-          threads > 0 ? threads : std::max(1U, std::thread::hardware_concurrency())};
+  return {study, call.registry, options, threads > 0 ? threads : usable_cores()};
 }
 
 // A descent only ever nears a bound, and leaves an unknown without effect wherever it began.

@@ -260,8 +260,7 @@ class Writer {
     std::vector<std::string> columns = call_.run.output.columns;
     if (columns.empty() && (!assigned_.empty() || counters_ > 0 ||
                             model_.quantities.size() != model_.outputs.size())) {
-      for (const State& state : model_.states) columns.push_back(state.name);
-      columns.insert(columns.end(), model_.outputs.begin(), model_.outputs.end());
+      columns = model_.columns();
     }
     for (std::string& column : columns) column = ids_.contains(column) ? ids_[column] : column;
     if (!columns.empty()) options += attribute("columns", option_text(columns));

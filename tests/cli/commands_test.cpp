@@ -37,6 +37,13 @@ class Program : public testing::Test {
   Folder folder;
 };
 
+TEST_F(Program, TakesTheModelAfterABareOption) {
+  EXPECT_EQ(folder.shell("lotka plot --phase lotka-volterra -o a.svg").status, 0);
+  EXPECT_EQ(folder.shell("lotka plot lotka-volterra --phase prey,predator -o b.svg").status, 0);
+  EXPECT_EQ(folder.read("a.svg"), folder.read("b.svg"));
+  EXPECT_THAT(folder.shell("lotka plot --phase prey,predator").err, HasSubstr("needs a model"));
+}
+
 TEST_F(Program, RunsTheEulerVariantByTheTextbook) {
   const Finished finished = folder.shell("lotka run lotka-volterra-euler");
   EXPECT_THAT(finished.out, StartsWith("t,prey,predator\n0,10,2\n"));

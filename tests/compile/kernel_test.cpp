@@ -7,6 +7,7 @@
 
 #include "lotka/symbolic.hpp"
 #include "support/random_expressions.hpp"
+#include "symbolic/operations.hpp"
 
 namespace lotka {
 namespace {
@@ -23,12 +24,18 @@ std::vector<double> results_of(const Graph& graph, std::span<const Expr> roots, 
 
 bool same(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
 
+std::vector<Op> computed_ops() {
+  std::vector<Op> ops = test::ops_between(Op::add, Op::select);
+  ops.push_back(rough_inverse_root_op);
+  return ops;
+}
+
 TEST(Kernel, NativeCodeGivesTheInterpretersBitsAtAnyWidth) {
   EXPECT_TRUE(rc::check([](unsigned seed) {
     std::mt19937 random(seed);
     Graph graph;
     // Mostly arithmetic, so that many values are alive between calls and registers run out.
-    std::vector<Op> ops = test::ops_between(Op::add, Op::select);
+    std::vector<Op> ops = computed_ops();
     for (int k = 0; k < 40; ++k) ops.insert(ops.end(), {Op::add, Op::multiply, Op::fma});
     std::vector<Expr> roots = test::random_expressions(graph, random, ops, 300);
     std::shuffle(roots.begin(), roots.end(), random);
@@ -44,7 +51,7 @@ TEST(Kernel, NativeCodeGivesTheInterpretersBitsAtAnyWidth) {
 }
 
 TEST(Kernel, EveryOperationGivesTheValueInItsTable) {
-  for (const Op op : test::ops_between(Op::add, Op::select)) {
+  for (const Op op : computed_ops()) {
     Graph graph;
     const std::vector<Expr> states{graph.state(0), graph.state(1), graph.state(2)};
     const Expr root = graph.apply(op, std::span(states).first(arity_of(op)));

@@ -231,5 +231,14 @@ TEST_F(Arrays, SeriesAreJoinedByLinesOrHeld) {
               HasSubstr("row 4 is out of order"));
 }
 
+TEST_F(Arrays, RowNumbersAreNoTimesOfASeries) {
+  const std::string text = R"(x' = series("lake.csv", "temp"); x(0) = 0)";
+  for (const char* saved : {"\"\",\"day\",\"temp\"\n\"1\",0,4\n\"2\",10,8\n",
+                            ",day,temp\n0,0,4\n1,10,8\n", ",temp\n0,4\n10,8\n"}) {
+    folder.write("lake.csv", saved);
+    EXPECT_EQ(rates(parse(text), {}, 5)["x"], 6) << saved;
+  }
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -4,23 +4,16 @@
 #include <cmath>
 #include <numbers>
 
-#include "host/contents.hpp"
 #include "lotka/solution.hpp"
 #include "methods/rig.hpp"
 
 namespace lotka::test {
 namespace {
 
-std::vector<std::string> methods_where(const std::function<bool(const Method&)>& wanted) {
-  std::vector<std::string> names;
-  for (const std::string& name : shared_registry().contents().usable_keys<Method>()) {
-    const Method& method = shared_registry().method(name);
-    // A method for one form of model has tests of its own.
-    const bool accepts =
-        !method.declines || method.declines(shared_registry().parse(forced_model)->model()).empty();
-    if (accepts && wanted(method)) names.push_back(name);
-  }
-  return names;
+// A method for one form of model has tests of its own.
+bool runs_any_model(const Method& method) {
+  return !method.declines ||
+         method.declines(shared_registry().parse(forced_model)->model()).empty();
 }
 
 class MethodTest : public testing::TestWithParam<std::string> {
@@ -233,10 +226,10 @@ std::string identifier(const testing::TestParamInfo<std::string>& info) {
   return name;
 }
 
-#define FOR_METHODS(suite, condition)                                                        \
-  INSTANTIATE_TEST_SUITE_P(, suite,                                                          \
-                           testing::ValuesIn(methods_where(                                  \
-                               []([[maybe_unused]] const Method& m) { return condition; })), \
+#define FOR_METHODS(suite, condition)                                                     \
+  INSTANTIATE_TEST_SUITE_P(, suite, testing::ValuesIn(methods_where([](const Method& m) { \
+                             return runs_any_model(m) && (condition);                     \
+                           })),                                                           \
                            identifier)
 
 FOR_METHODS(EveryMethod, true);

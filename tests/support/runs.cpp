@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lotka/registry.hpp"
+#include "host/contents.hpp"
 
 namespace lotka::test {
 
@@ -11,16 +11,15 @@ const Registry& shared_registry() {
   return registry;
 }
 
-std::vector<std::string> method_names(bool adaptive) {
-  Table rows;
-  Reporter reporter;
-  const Outcome listed =
-      invoke(shared_registry(), "list", nullptr, Value().set("kind", "methods"), rows, reporter);
-  std::vector<std::string> names;
-  for (const Value& method : listed.summary["methods"].list()) {
-    if (method["adaptive"].flag() == adaptive) names.push_back(method["name"].text());
-  }
+std::vector<std::string> methods_where(const std::function<bool(const Method&)>& wanted) {
+  std::vector<std::string> names = contents_of(shared_registry()).usable_keys<Method>();
+  std::erase_if(names,
+                [&](const std::string& name) { return !wanted(shared_registry().method(name)); });
   return names;
+}
+
+std::vector<std::string> method_names(bool adaptive) {
+  return methods_where([adaptive](const Method& method) { return method.adaptive == adaptive; });
 }
 
 std::string as_test_name(std::string name) {

@@ -14,7 +14,10 @@ class Registry;
 namespace lotka::test {
 
 [[nodiscard]] const Registry& shared_registry();
-/// The names of the registered methods, plugins' too, that do or do not choose their own steps.
+/// The names of the wanted methods, plugins' too.
+[[nodiscard]] std::vector<std::string> methods_where(
+    const std::function<bool(const Method&)>& wanted);
+/// The names of those that do or do not choose their own steps.
 [[nodiscard]] std::vector<std::string> method_names(bool adaptive);
 /// A method's name as part of a test's.
 [[nodiscard]] std::string as_test_name(std::string name);

@@ -40,7 +40,7 @@ TEST(Derivatives, AgreeWithCentralDifferences) {
   EXPECT_TRUE(rc::check([&compared](unsigned seed) {
     std::mt19937 random(seed);
     std::vector<Op> ops = test::ops_between(Op::add, Op::select);
-    std::erase_if(ops, [](Op op) { return op == Op::digamma || op == Op::rough_inverse_root; });
+    std::erase(ops, Op::digamma);
     Graph graph;
     const std::vector<Expr> roots = test::random_expressions(graph, random, ops, 25);
     const std::vector<double> parameters{0.83, 1.37};

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/words.hpp"
 #include "host/commands/commands.hpp"
 #include "lotka/registry.hpp"
 #include "lotka/text.hpp"
@@ -14,16 +15,12 @@ namespace {
 
 constexpr std::size_t most_shown = 12;
 
-std::size_t width_of(const std::string& text) {
-  return std::ranges::count_if(text, [](unsigned char byte) { return (byte & 0xC0U) != 0x80; });
-}
-
-std::string listed(std::span<const std::string> items) {
-  std::string text;
-  for (std::size_t k = 0; k < std::min(items.size(), most_shown); ++k) {
-    text += (k == 0 ? "" : ", ") + items[k];
+std::string listed(std::vector<std::string> items) {
+  if (items.size() > most_shown) {
+    items.resize(most_shown);
+    items.emplace_back("…");
   }
-  return items.size() > most_shown ? text + ", …" : text;
+  return joined(items, ", ");
 }
 
 std::pair<std::string, Range> named_range(const std::string& option, std::string name,
@@ -129,7 +126,7 @@ std::string shown(std::span<const Complex> values) {
     items.push_back(
         fmt::format("{}{}i", z.real() == 0 ? "±" : real + " ± ", format_number(z.imag(), 4)));
   }
-  return listed(items);
+  return listed(std::move(items));
 }
 
 std::string shown(const Model& model, std::span<const double> state) {
@@ -138,26 +135,7 @@ std::string shown(const Model& model, std::span<const double> state) {
   for (std::size_t i = 0; i < model.states.size(); ++i) {
     items.push_back(fmt::format("{} = {}", model.states[i].name, shown(state[i])));
   }
-  return listed(items);
-}
-
-std::string aligned(std::span<const std::vector<std::string>> lines) {
-  std::vector<std::size_t> widths;
-  for (const auto& cells : lines) {
-    widths.resize(std::max(widths.size(), cells.size()));
-    for (std::size_t k = 0; k < cells.size(); ++k)
-      widths[k] = std::max(widths[k], width_of(cells[k]));
-  }
-  std::string text;
-  for (const auto& cells : lines) {
-    for (std::size_t k = 0; k < cells.size(); ++k) {
-      text += cells[k];
-      text.append(widths[k] - width_of(cells[k]) + 2, ' ');
-    }
-    text.erase(text.find_last_not_of(' ') + 1);
-    text += '\n';
-  }
-  return text;
+  return listed(std::move(items));
 }
 
 }  // namespace lotka::analysis

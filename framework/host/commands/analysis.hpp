@@ -42,8 +42,6 @@ namespace lotka::analysis {
 [[nodiscard]] std::string shown(std::span<const Complex> values);
 /// The first several: "prey = 10, predator = 5".
 [[nodiscard]] std::string shown(const Model& model, std::span<const double> state);
-/// Lines of cells, in columns.
-[[nodiscard]] std::string aligned(std::span<const std::vector<std::string>> lines);
 
 [[nodiscard]] Figure draw_diagram(const Model& model, const BranchOptions& options,
                                   const Diagram& diagram, std::span<const std::size_t> states);

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/words.hpp"
 #include "host/commands/analysis.hpp"
 #include "lotka/text.hpp"
 
@@ -128,8 +129,7 @@ Outcome branch(const Call& call) {
       bifurcations_in_words(model, options, diagram) + '\n' + branches_in_words(model, diagram);
   if (!diagram.notes.empty()) outcome.text += '\n';
   for (const std::string& note : diagram.notes) outcome.text += note + '\n';
-  for (const std::string& loss : diagram.losses)
-    outcome.failure += (outcome.failure.empty() ? "" : "; ") + loss;
+  outcome.failure = joined(diagram.losses, "; ");
   if (call.wants_figure)
     outcome.figure = std::make_shared<Figure>(draw_diagram(model, options, diagram, drawn));
   return outcome;

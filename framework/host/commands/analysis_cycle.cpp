@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "analysis/cycle.hpp"
+#include "core/words.hpp"
 #include "host/commands/analysis.hpp"
 
 namespace lotka::analysis {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/equilibria.hpp"
+#include "core/words.hpp"
 #include "host/commands/analysis.hpp"
 #include "host/commands/plot.hpp"
 
@@ -29,9 +30,7 @@ Value entry_of(const Model& model, const Equilibrium& equilibrium) {
 
 std::string remark_on(const Model& model, const Equilibrium& equilibrium) {
   if (equilibrium.dimension == 0) return "";
-  std::string names;
-  for (const std::string& name : varying_names(model, equilibrium))
-    names += (names.empty() ? "" : ", ") + name;
+  const std::string names = joined(varying_names(model, equilibrium), ", ");
   const char* shape = equilibrium.dimension == 1   ? "line"
                       : equilibrium.dimension == 2 ? "surface"
                                                    : "set";

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/lyapunov.hpp"
+#include "core/words.hpp"
 #include "host/commands/analysis.hpp"
 #include "lotka/text.hpp"
 

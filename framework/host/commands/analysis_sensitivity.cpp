@@ -22,14 +22,6 @@ std::vector<std::string> directions(const Call& call) {
   return by;
 }
 
-std::vector<std::string> observed_names(const Call& call) {
-  if (!call.run.output.columns.empty()) return call.run.output.columns;
-  const Model& model = call.system->model();
-  std::vector<std::string> names = state_names(model);
-  names.insert(names.end(), model.outputs.begin(), model.outputs.end());
-  return names;
-}
-
 /// Passes on rows of the time, the values and, for each value, its derivatives.
 class Derivatives final : public RowSink {
  public:
@@ -89,7 +81,7 @@ Figure draw_derivatives(const Call& call, const Table& table, std::span<const st
 
 Outcome sensitivity(const Call& call) {
   const std::vector<std::string> by = directions(call);
-  const std::vector<std::string> observed = observed_names(call);
+  const std::vector<std::string> observed = call.system->model().columns(call.run.output.columns);
 
   const auto system =
       System::compile(with_sensitivities(call.system->model(), by, observed, set_names(call)),

@@ -4,10 +4,10 @@
 #include <array>
 #include <map>
 
+#include "core/words.hpp"
 #include "host/commands/basic.hpp"
 #include "host/contents.hpp"
 #include "host/models.hpp"
-#include "host/words.hpp"
 #include "language/builtins.hpp"
 #include "lotka/text.hpp"
 
@@ -26,7 +26,7 @@ struct Listing {
 };
 
 template <class Entry>
-std::string plugin_of(const Registry::Contents::Known<Entry>& known) {
+std::string plugin_of(const RegistryContents::Known<Entry>& known) {
   return known.plugin == nullptr ? "" : known.plugin->name;
 }
 
@@ -53,7 +53,7 @@ Listing models(const Registry& registry) {
 
 Listing methods(const Registry& registry) {
   Listing listing;
-  for (const auto& known : registry.contents().all<Method>()) {
+  for (const auto& known : contents_of(registry).all<Method>()) {
     if (!known.usable()) continue;
     const Method& method = *known.entry;
     listing.add(
@@ -80,7 +80,7 @@ Listing functions(const Registry& registry) {
         {fmt::format("{}({})", function.name, joined(function.arguments, ", ")), function.summary});
   };
   for (const auto& function : builtin_functions()) add(function, "");
-  for (const auto& known : registry.contents().all<Function>()) {
+  for (const auto& known : contents_of(registry).all<Function>()) {
     if (known.usable()) add(*known.entry, plugin_of(known));
   }
   return listing;
@@ -88,7 +88,7 @@ Listing functions(const Registry& registry) {
 
 Listing plugins(const Registry& registry) {
   std::multimap<std::string, const PluginRecord*> sorted;
-  for (const PluginRecord& plugin : registry.contents().plugins) {
+  for (const PluginRecord& plugin : contents_of(registry).plugins) {
     if (plugin.problem.empty()) sorted.emplace(plugin.name, &plugin);
   }
   Listing listing;
@@ -101,7 +101,7 @@ Listing plugins(const Registry& registry) {
 
 Listing commands(const Registry& registry) {
   Listing listing;
-  for (const auto& known : registry.contents().all<Command>()) {
+  for (const auto& known : contents_of(registry).all<Command>()) {
     if (!known.usable()) continue;
     const Command& command = *known.entry;
     listing.add(
@@ -112,7 +112,7 @@ Listing commands(const Registry& registry) {
 }
 
 Listing formats(const Registry& registry) {
-  Registry::Contents& contents = registry.contents();
+  RegistryContents& contents = contents_of(registry);
   std::map<std::string, std::vector<std::string>> uses;
   const auto add = [&uses](const std::vector<std::string>& extensions, const char* use) {
     for (const std::string& extension : extensions) uses[extension].emplace_back(use);
@@ -139,7 +139,7 @@ constexpr std::array topics = {Topic{"models", models},       Topic{"methods", m
                                Topic{"commands", commands},   Topic{"formats", formats}};
 
 void tell_of_plugins_left_out(const Call& call) {
-  for (const PluginRecord& plugin : call.registry.contents().plugins) {
+  for (const PluginRecord& plugin : contents_of(call.registry).plugins) {
     if (!plugin.library.empty()) continue;
     call.reporter.tell({.message = fmt::format("the {} plugin {}", plugin.name, plugin.problem),
                         .hint = plugin.remedy,

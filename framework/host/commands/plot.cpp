@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/words.hpp"
 #include "host/commands/commands.hpp"
 #include "lotka/text.hpp"
 
@@ -36,12 +37,7 @@ std::vector<OptionSpec> own_options() {
 }
 
 std::vector<std::string> series_names(const Call& call) {
-  if (!call.run.output.columns.empty()) return call.run.output.columns;
-  const Model& model = call.system->model();
-  std::vector<std::string> names;
-  names.reserve(model.states.size());
-  for (const State& state : model.states) names.push_back(state.name);
-  names.insert(names.end(), model.outputs.begin(), model.outputs.end());
+  std::vector<std::string> names = call.system->model().columns(call.run.output.columns);
   if (names.empty()) throw Error("the model has no state or output to plot");
   return names;
 }
@@ -118,8 +114,7 @@ std::vector<Trace> trace_all(const Call& call, const View& view) {
       for (const auto& setting : starts[s]) {
         std::erase_if(run.set, [&](const auto& other) { return other.first == setting.first; });
         run.set.push_back(setting);
-        label += fmt::format("{}{} = {}", label.empty() ? "" : ", ", setting.first,
-                             format_number(setting.second, 6));
+        append_item(label, setting.first + " = " + format_number(setting.second, 6));
       }
       Trace& trace = traces.emplace_back(trace_run(call, run, view));
       if (trace.status.cause == Status::Cause::interrupted) trace.status.require();

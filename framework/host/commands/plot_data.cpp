@@ -10,12 +10,9 @@
 namespace lotka::plot {
 namespace {
 
-// R and pandas put a nameless count of the rows in front.
 std::size_t column_of_times(const Model& model, const Csv& csv) {
-  const std::vector<std::string>& header = csv.header();
-  const bool nameless = header[0].empty() || header[0] == "Unnamed: 0";
-  if (!nameless || header.size() < 3 || model.find_state(header[1])) return 0;
-  return csv.text(0, 0) == "0" || csv.text(0, 0) == "1" ? 1 : 0;
+  return csv.header().size() > 2 && csv.numbers_rows() && !model.find_state(csv.header()[1]) ? 1
+                                                                                             : 0;
 }
 
 Measured measured(const Csv& csv, std::size_t time, std::size_t column, std::string name) {

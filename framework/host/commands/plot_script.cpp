@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/words.hpp"
 #include "host/commands/plot.hpp"
 #include "lotka/text.hpp"
 #include "plot/terminal.hpp"
@@ -19,9 +20,8 @@ Choice choose(const char* option, const std::string& word,
               const std::vector<std::string>& choices) {
   const auto found = std::ranges::find(choices, word);
   if (found != choices.end()) return static_cast<Choice>(found - choices.begin());
-  std::string all;
-  for (const std::string& choice : choices) all += (all.empty() ? "" : ", ") + choice;
-  throw Error(fmt::format("{} cannot be '{}'", option, word), {}, "use one of " + all);
+  throw Error(fmt::format("{} cannot be '{}'", option, word), {},
+              "use one of " + joined(choices, ", "));
 }
 
 std::vector<double> numbers_in(const Value& list, const std::string& what) {

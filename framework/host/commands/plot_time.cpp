@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/words.hpp"
 #include "host/commands/plot.hpp"
 #include "lotka/text.hpp"
 
@@ -35,17 +36,17 @@ double days_in(const std::string& given) {
     if (name == unit.name || name == plural || std::ranges::count(unit.short_names, name) > 0) {
       return unit.days;
     }
-    known += (known.empty() ? "" : ", ") + plural;
+    append_item(known, plural);
   }
   throw Error(fmt::format("'{}' is not a unit of time that can be converted", given), {},
               "use one of " + known);
 }
 
-std::string joined(const std::string& first, const std::string& second) {
-  return first.empty() || second.empty() ? first + second : first + ", " + second;
+std::string run_label(const Trace& trace) {
+  std::string label = trace.method_label;
+  if (!trace.start_label.empty()) append_item(label, trace.start_label);
+  return label;
 }
-
-std::string run_label(const Trace& trace) { return joined(trace.method_label, trace.start_label); }
 
 // A panel for each run, and a colour for each column.
 std::vector<Panel> panels_by_run(const Model& model, const View& view,
@@ -59,7 +60,7 @@ std::vector<Panel> panels_by_run(const Model& model, const View& view,
     for (std::size_t i = 0; i < view.series.size(); ++i) {
       panel.curves[i].label = label_of(model, view.series[i]);
       panel.curves[i].colour = i;
-      if (view.series.size() <= 3) panel.y.label = joined(panel.y.label, view.series[i]);
+      if (view.series.size() <= 3) append_item(panel.y.label, view.series[i]);
     }
     if (view.series.size() == 1) panel.y.label = std::exchange(panel.curves[0].label, "");
   }

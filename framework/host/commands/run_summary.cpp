@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "host/words.hpp"
+#include "core/words.hpp"
 
 namespace lotka {
 namespace {

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <utility>
 
+#include "core/words.hpp"
 #include "host/call.hpp"
 #include "host/commands/basic.hpp"
-#include "host/words.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka {

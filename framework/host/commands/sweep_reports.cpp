@@ -83,14 +83,7 @@ void add_column(Reports& reports, std::string_view name, Expr value) {
 
 std::vector<std::string> plain_columns(const Call& call, const Model& model) {
   if (call.options.has("report")) return call.given.names("columns");
-  if (!call.run.output.columns.empty()) return call.run.output.columns;
-  std::vector<std::string> names;
-  names.reserve(model.states.size() + model.outputs.size());
-  for (const State& state : model.states) names.push_back(state.name);
-  for (const std::string& output : model.outputs) {
-    if (!model.find_state(output)) names.push_back(output);
-  }
-  return names;
+  return model.columns(call.run.output.columns);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -27,6 +28,8 @@ class Csv {
   [[nodiscard]] bool has_header() const;
   [[nodiscard]] const std::vector<std::string>& header() const;
   [[nodiscard]] std::size_t rows() const;
+  /// Whether the first column only numbers the rows, under no name, as R and pandas write them.
+  [[nodiscard]] bool numbers_rows() const;
   /// By exact name, else by name in any letter case.
   [[nodiscard]] std::optional<std::size_t> find_column(std::string_view name) const;
 
@@ -41,5 +44,10 @@ class Csv {
   struct Content;
   std::shared_ptr<const Content> content_;
 };
+
+/// Appends the numbers, the texts and a line end. NaN is an empty cell, and no text can be taken
+/// for a formula.
+void append_csv_line(std::string& out, std::span<const double> numbers,
+                     std::span<const std::string_view> texts, char delimiter = ',');
 
 }  // namespace lotka

@@ -22,7 +22,6 @@ enum class Op : std::uint8_t {
   add, subtract, multiply, divide, negate, power,
   fma,                 ///< a*b + c, rounded once
   absorbing_multiply,  ///< a*b, but 0 if either is 0, even beside an infinity; for the chain rule
-  rough_inverse_root,  ///< a^(-1/b) within a tenth, for step control; no model holds it
   exp, expm1, log, log1p, log10, log2, sqrt,
   sin, cos, tan, asin, acos, atan, atan2, sinh, cosh, tanh, asinh, acosh, atanh,
   erf, factorial, digamma,
@@ -40,8 +39,6 @@ enum class Op : std::uint8_t {
 /// The name in model text: "exp", "+", "if".
 [[nodiscard]] std::string_view name_of(Op op);
 [[nodiscard]] std::size_t arity_of(Op op);
-/// The operation that model text calls as `name(…)`.
-[[nodiscard]] std::optional<Op> function_named(std::string_view name);
 
 /// A node of one graph, or of any copy of it. Operands have lower ids than their users.
 struct Expr {
@@ -89,8 +86,6 @@ class Graph {
   Expr series(const std::shared_ptr<const Series>& data, Expr time);
   Expr product(const std::shared_ptr<const Matrix>& matrix, std::span<const Expr> vector);
   Expr row(Expr product, std::size_t index);
-  /// The operation of `node` in `from`, which may be this graph, on new operands.
-  Expr rebuild(const Graph& from, Expr node, std::span<const Expr> operands);
 
   [[nodiscard]] std::size_t size() const { return nodes_.size(); }
   [[nodiscard]] Op op(Expr node) const { return nodes_[node.id].op; }
@@ -120,11 +115,17 @@ class Graph {
     std::vector<Expr> vector;
   };
 
+  /// With the hash at hand, probing and growing need not visit the nodes.
+  struct Bucket {
+    std::uint32_t hash = 0;  ///< 0 if it is empty
+    Expr node{};
+  };
+
   Expr intern(const Node& node);
-  std::uint32_t& bucket_of(const Node& node);
+  void grow();
 
   std::vector<Node> nodes_;
-  std::vector<std::uint32_t> buckets_;
+  std::vector<Bucket> buckets_;
   std::vector<Product> products_;
   std::vector<std::shared_ptr<const Series>> series_;
 };

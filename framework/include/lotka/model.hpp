@@ -6,6 +6,7 @@
 #include <limits>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -109,6 +110,8 @@ struct Model {
   [[nodiscard]] std::optional<std::size_t> find_state(std::string_view wanted) const;
   [[nodiscard]] std::optional<std::size_t> find_parameter(std::string_view wanted) const;
   [[nodiscard]] std::vector<Expr> rates() const;
+  /// The columns that follow `t`: those asked for, or else the states and then the outputs.
+  [[nodiscard]] std::vector<std::string> columns(std::span<const std::string> asked = {}) const;
 };
 
 /// Throws Error if names clash, a leaf is undefined or parameters are defined in a circle.

@@ -15,6 +15,7 @@
 
 namespace lotka {
 
+class RegistryContents;
 class SweepExecutor;
 
 /// A factorisation that implicit methods get unasked where its `merit` is the highest.
@@ -102,13 +103,11 @@ class Registry final : public Toolbox, public Library {
   [[nodiscard]] Model import_model(const std::string& path) const override;
   void check_run_option(const std::string& name, const Value& value) const override;
 
-  /// For the front ends; its definition is not installed.
-  class Contents;
-  explicit Registry(std::unique_ptr<Contents> contents);
-  [[nodiscard]] Contents& contents() const { return *contents_; }
-
  private:
-  std::unique_ptr<Contents> contents_;
+  friend class RegistryContents;
+  explicit Registry(std::unique_ptr<RegistryContents> contents);
+
+  std::unique_ptr<RegistryContents> contents_;
 };
 
 /// Rises whenever a built plugin would no longer work.

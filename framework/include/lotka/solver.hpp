@@ -87,6 +87,9 @@ class Observer {
   virtual void finish(const Point& /*point*/, const Status& /*status*/) {}
 };
 
+/// The number of cores that this process may run on.
+[[nodiscard]] std::size_t usable_cores();
+
 /// Keeps its steppers and buffers between runs, so that many runs pay for them once.
 /// Each thread needs its own.
 class Solver {

@@ -43,7 +43,7 @@ struct Counters {
   std::size_t factorizations = 0;
 };
 
-/// It allocates nothing after construction, and throws for no numerical trouble.
+/// Its usual steps allocate nothing, and it throws for no numerical trouble.
 class Stepper {
  public:
   virtual ~Stepper() = default;

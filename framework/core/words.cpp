@@ -1,6 +1,8 @@
-#include "host/words.hpp"
+#include "core/words.hpp"
 
 #include <algorithm>
+
+#include "core/utf8.hpp"
 
 namespace lotka {
 namespace {
@@ -19,6 +21,11 @@ std::string joined(const std::vector<std::string>& words, std::string_view betwe
   return text;
 }
 
+void append_item(std::string& list, std::string_view item, std::string_view between) {
+  if (!list.empty()) list += between;
+  list += item;
+}
+
 std::vector<std::string> split(std::string_view text, char between) {
   std::vector<std::string> pieces;
   for (std::size_t begin = 0; begin <= text.size();) {
@@ -34,16 +41,12 @@ std::string replaced(std::string text, char from, char to) {
   return text;
 }
 
-std::size_t width_of(std::string_view text) {
-  return std::count_if(text.begin(), text.end(), [](char c) { return (c & 0xC0) != 0x80; });
-}
-
 std::string aligned(const std::vector<std::vector<std::string>>& rows, std::string_view indent) {
   std::vector<std::size_t> widths;
   for (const auto& row : rows) {
     widths.resize(std::max(widths.size(), row.size()));
     for (std::size_t i = 0; i < row.size(); ++i) {
-      const std::size_t width = width_of(row[i]);
+      const std::size_t width = count_code_points(row[i]);
       if (width <= widest_column) widths[i] = std::max(widths[i], width);
     }
   }
@@ -53,7 +56,7 @@ std::string aligned(const std::vector<std::vector<std::string>>& rows, std::stri
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (widths[i] == 0 && row[i].empty()) continue;
       line += row[i];
-      line.append(widths[i] - std::min(widths[i], width_of(row[i])) + 2, ' ');
+      line.append(widths[i] - std::min(widths[i], count_code_points(row[i])) + 2, ' ');
     }
     line.erase(line.find_last_not_of(' ') + 1);
     text += line + '\n';

@@ -9,10 +9,10 @@
 namespace lotka {
 
 [[nodiscard]] std::string joined(const std::vector<std::string>& words, std::string_view between);
+/// Adds to a list that is being written out.
+void append_item(std::string& list, std::string_view item, std::string_view between = ", ");
 [[nodiscard]] std::vector<std::string> split(std::string_view text, char between);
 [[nodiscard]] std::string replaced(std::string text, char from, char to);
-/// In code points.
-[[nodiscard]] std::size_t width_of(std::string_view text);
 /// A line for each row, with the cells flush left in columns.
 [[nodiscard]] std::string aligned(const std::vector<std::vector<std::string>>& rows,
                                   std::string_view indent = "");

@@ -1,0 +1,16 @@
+#include <sched.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "lotka/solver.hpp"
+
+namespace lotka {
+
+std::size_t usable_cores() {
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+  return std::max(1U, std::thread::hardware_concurrency());
+}
+
+}  // namespace lotka
