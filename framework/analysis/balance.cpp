@@ -13,25 +13,15 @@
 namespace lotka::analysis {
 namespace {
 
-NodeMap<char> depends_on_states(const Graph& graph, std::span<const Expr> roots) {
-  NodeMap<char> varies(graph, roots);
-  for (const Expr node : varies.nodes()) {
-    varies[node] = static_cast<char>(graph.op(node) == Op::state);
-    for (const Expr in : graph.operands(node)) varies[node] = std::max(varies[node], varies[in]);
-  }
-  return varies;
-}
-
 // Running error bounds, in units of the rounding error of one operation (Wilkinson 1971).
 std::vector<Expr> error_bounds(Graph& graph, std::span<const Expr> roots) {
-  const NodeMap<char> varies = depends_on_states(graph, roots);
   return map_nodes(graph, roots, [&](Expr node, std::span<const Expr> errors) -> Expr {
     const Op op = graph.op(node);
     if (op == Op::select) return graph.apply(op, graph.operand(node, 0), errors[1], errors[2]);
     Term bound = call(Op::abs, Term(graph, node));
-    const bool sum = op == Op::add || op == Op::subtract;
+    const bool sum = is_sum(op);
     for (std::size_t k = 0; k < errors.size(); ++k) {
-      if (!sum && varies[graph.operand(node, k)] == 0) continue;
+      if (!sum && !graph.depends_on(graph.operand(node, k), Op::state)) continue;
       const Term slope = call(Op::abs, Term(graph, partial(graph, node, k)));
       bound =
           bound + (sum ? Term(graph, errors[k]) : call(Op::absorbing_multiply, slope, errors[k]));
@@ -70,12 +60,13 @@ Balance::Equations Balance::derive(const System& system, const std::vector<bool>
 
   Equations result{
       std::vector<std::size_t>(system.size() + 1), {}, Formula(graph, roots, system.backend())};
-  const NodeMap<char> varies = depends_on_states(graph, roots);
-  result.switches = std::ranges::any_of(varies.nodes(), [&](Expr node) {
-    return varies[node] != 0 && operation(graph.op(node)).shape == Operation::Shape::stepped;
+  result.switches = std::ranges::any_of(graph.reachable(roots), [&](Expr node) {
+    return graph.depends_on(node, Op::state) &&
+           operation(graph.op(node)).shape == Operation::Shape::stepped;
   });
   for (const JacobianEntry& entry : entries) {
-    result.entries.push_back({entry.column, !result.switches && varies[entry.value] == 0});
+    result.entries.push_back(
+        {entry.column, !result.switches && !graph.depends_on(entry.value, Op::state)});
     result.row_starts[entry.row + 1] = result.entries.size();
   }
   for (std::size_t i = 0; i < system.size(); ++i) {

@@ -16,6 +16,35 @@
 namespace lotka::analysis {
 namespace {
 
+// Keeps a position from the middle of some steps, spread over all that it sees.
+class Visits final : public Observer {
+ public:
+  explicit Visits(const Flow& flow) : flow_(flow) {}
+
+  bool step(const Step& step) override {
+    if (steps_++ % stride_ != 0) return true;
+    Position middle{(step.begin() + step.end()) / 2,
+                    Vector(flow_.size()),
+                    {step.parameters().begin(), step.parameters().end()}};
+    step.state_at(middle.time, middle.state);
+    middle.state = flow_.plain(std::move(middle.state));
+    positions.push_back(std::move(middle));
+    if (positions.size() == 128) {
+      for (std::size_t k = 1; k < 64; ++k) positions[k] = std::move(positions[2 * k]);
+      positions.resize(64);
+      stride_ *= 2;
+    }
+    return true;
+  }
+
+  std::vector<Position> positions;
+
+ private:
+  const Flow& flow_;
+  std::size_t steps_ = 0;
+  std::size_t stride_ = 1;
+};
+
 // The run goes on in rounds of growing length, each watched for a return to its own start.
 class CycleSearch {
  public:
@@ -51,6 +80,17 @@ class CycleSearch {
       }
     }
     return std::move(fate_);
+  }
+
+  // Where the run goes once it has met its `fate`.
+  std::vector<Position> visited(const Fate& fate) {
+    if (fate.rest) return {{anchor_.time, *fate.rest, anchor_.parameters}};
+    Visits visits(flow_);
+    Position position = anchor_;
+    flow_.advance(position,
+                  anchor_.time + (fate.cycle ? fate.cycle->period : std::min(span_, elapsed_ / 8)),
+                  &visits);
+    return std::move(visits.positions);
   }
 
  private:
@@ -242,16 +282,24 @@ std::string_view stability_of(std::span<const Complex> multipliers) {
 
 Fate find_cycle(const Study& study, const CycleOptions& options) {
   if (study.system->size() == 0) throw Error("the model has no states");
-  const Forcing forcing =
-      forcing_of(study, options.begin.value_or(study.solve.from), options.period);
-  // Rounds begin clear of timed events, which would otherwise fire at both ends of each.
-  double begin = forcing.begin;
-  if (has_timed_events(study.model())) {
-    begin += std::numbers::inv_pi / 7 * forcing.period.value_or(time_scale(study));
+  const double earliest = options.begin.value_or(study.solve.from);
+  Forcing forcing = forcing_of(study, earliest, options.period);
+  // The orbit may meet a forcing that the start does not, and then the search begins anew.
+  for (std::vector<Position> visited;;) {
+    // Rounds begin clear of timed events, which would otherwise fire at both ends of each.
+    double begin = forcing.begin;
+    if (has_timed_events(study.model())) {
+      begin += std::numbers::inv_pi / 7 * forcing.period.value_or(time_scale(study));
+    }
+    CycleSearch search(study, options, forcing, position_at(study, begin));
+    Fate fate = search.run();
+    if (fate.cycle && forcing.begin != study.solve.from) fate.cycle->through_start = false;
+    if (!mentions_time(study.model())) return fate;
+    std::ranges::move(search.visited(fate), std::back_inserter(visited));
+    const Forcing assumed =
+        std::exchange(forcing, forcing_of(study, earliest, options.period, visited));
+    if (forcing.period == assumed.period) return fate;
   }
-  Fate fate = CycleSearch(study, options, forcing, position_at(study, begin)).run();
-  if (fate.cycle && forcing.begin != study.solve.from) fate.cycle->through_start = false;
-  return fate;
 }
 
 }  // namespace lotka::analysis

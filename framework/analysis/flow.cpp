@@ -6,22 +6,16 @@
 #include <cmath>
 
 #include "lotka/sensitivity.hpp"
+#include "model/parameters.hpp"
+#include "solve/pulses.hpp"
 
 namespace lotka::analysis {
 namespace {
 
-// Marks the states or the parameters, as `leaf` says, that events assign.
-void mark_assigned(const Model& model, Op leaf, std::vector<bool>& marks, bool mark) {
-  for (const Event& event : model.events) {
-    for (const Event::Action& action : event.actions) {
-      if (model.graph.op(action.target) == leaf) marks[model.graph.index(action.target)] = mark;
-    }
-  }
-}
-
 std::vector<bool> unassigned_populations(const Study& study) {
   std::vector<bool> populations = find_populations(study.model(), study.start());
-  mark_assigned(study.model(), Op::state, populations, false);
+  const std::vector<bool> assigned = assigned_by_events(study.model(), Op::state);
+  for (std::size_t i = 0; i < assigned.size(); ++i) populations[i] = populations[i] && !assigned[i];
   return populations;
 }
 
@@ -66,6 +60,14 @@ Model in_pieces(const Study& study, const std::vector<bool>& logarithms) {
   return model;
 }
 
+// The exponentials that undo the logarithms are no pulses, and call for no short steps.
+SolveOptions options_for_pieces(const Study& study) {
+  SolveOptions options = study.solve;
+  if (!options.max_step && !may_hide_pulses(study.model().graph, study.model().rates()))
+    options.max_step = HUGE_VAL;
+  return options;
+}
+
 }  // namespace
 
 bool has_timed_events(const Model& model) {
@@ -96,12 +98,13 @@ Flow::Flow(const Study& study, std::vector<bool> logarithms)
     : study_(study),
       logarithms_(std::move(logarithms)),
       stays_absent_(unassigned_populations(study)),
-      pinned_(study.inputs.pinned),
+      pinned_(assigned_by_events(study.model(), Op::parameter)),
       system_(System::compile(in_pieces(study, logarithms_), study.system->backend())),
       rates_(system_->rates()),
-      solver_(system_, study.toolbox, study.solve) {
-  pinned_.resize(study.inputs.parameters.size());
-  mark_assigned(study.model(), Op::parameter, pinned_, true);
+      solver_(system_, study.toolbox, options_for_pieces(study)) {
+  for (std::size_t i = 0; i < study.inputs.pinned.size(); ++i) {
+    if (study.inputs.pinned[i]) pinned_[i] = true;
+  }
 }
 
 Vector Flow::charted(Vector x) const {
@@ -156,7 +159,7 @@ const Status& Flow::advance(Position& position, double to, Dense& tangents) {
     const auto system =
         System::compile(with_sensitivities(system_->model(), names), system_->backend());
     variational_parameters_ = system->model().parameters.size();
-    variational_.emplace(system, study_.toolbox, study_.solve);
+    variational_.emplace(system, study_.toolbox, options_for_pieces(study_));
   }
   // No parameter depends on a start value, so all that the transform added begin at 0.
   Inputs inputs{position.parameters, position.state, pinned_};

@@ -8,6 +8,7 @@
 
 #include "lotka/term.hpp"
 #include "lotka/text.hpp"
+#include "symbolic/derivatives.hpp"
 
 namespace lotka::analysis {
 namespace {
@@ -15,16 +16,6 @@ namespace {
 constexpr int most_multiples = 400;
 
 bool is_whole(double ratio) { return std::abs(ratio - std::round(ratio)) <= 1e-9 * ratio; }
-
-std::optional<double> common_multiple(const Vector& periods) {
-  const double longest = std::ranges::max(periods);
-  for (int k = 1; k <= most_multiples; ++k) {
-    if (std::ranges::all_of(periods, [&](double p) { return is_whole(k * longest / p); })) {
-      return k * longest;
-    }
-  }
-  return std::nullopt;
-}
 
 // The rates, and what `when` events test and what any event assigns.
 std::vector<Expr> driven_by_time(const Model& model) {
@@ -40,19 +31,17 @@ std::vector<Expr> driven_by_time(const Model& model) {
 
 class RepeatTest {
  public:
-  RepeatTest(const Study& study, std::span<const Expr> roots, double begin)
-      : formula_(study.model().graph, roots, Backend::interpreter),
-        parameters_(study.inputs.parameters),
-        state_(study.inputs.start),
-        size_(roots.size()),
-        begin_(begin) {
-    // Away from any special value at which the forcing has no effect.
-    for (double& value : state_) value = value == 0 ? 0.731 : 1.137 * value;
-  }
+  RepeatTest(const Graph& graph, std::span<const Expr> roots, double begin)
+      : formula_(graph, roots, Backend::interpreter), size_(roots.size()), begin_(begin) {}
 
-  // Whether the values come back after `shift`, at times from just after the beginning to far on.
-  bool operator()(double shift) {
-    constexpr int samples = 400;
+  // Whether the values at `position` come back after `shift`, at times from just after the
+  // beginning to far on.
+  bool operator()(const Position& position, double shift, int samples) {
+    const auto at = [&](double time) {
+      Vector values(size_);
+      formula_(time, position.state.data(), position.parameters.data(), values.data());
+      return values;
+    };
     Vector size(size_);
     Vector gap(size_);
     for (int k = 1; k <= samples; ++k) {
@@ -74,15 +63,7 @@ class RepeatTest {
   }
 
  private:
-  Vector at(double time) {
-    Vector values(size_);
-    formula_(time, state_.data(), parameters_.data(), values.data());
-    return values;
-  }
-
   Formula formula_;
-  Vector parameters_;
-  Vector state_;
   std::size_t size_;
   double begin_;
 };
@@ -94,10 +75,14 @@ Vector event_periods(const Study& study, double& begin) {
   for (const Event& event : study.model().events) {
     if (event.actions.empty()) continue;
     if (const auto* at = std::get_if<Event::At>(&event.trigger)) {
-      for (const Expr time : at->times) begin = std::max(begin, value(time));
+      for (const Expr time : at->times) {
+        if (std::isfinite(value(time))) begin = std::max(begin, value(time));
+      }
     } else if (const auto* every = std::get_if<Event::Every>(&event.trigger)) {
-      periods.push_back(std::abs(value(every->period)));
-      if (every->first) begin = std::max(begin, value(*every->first));
+      const double first = every->first ? value(*every->first) : begin;
+      if (std::isinf(first)) continue;
+      if (std::isfinite(value(every->period))) periods.push_back(std::abs(value(every->period)));
+      begin = std::max(begin, first);
     }
   }
   return periods;
@@ -120,8 +105,7 @@ std::vector<Expr> phases_in(Graph& graph, std::span<const Expr> roots) {
 }
 
 Vector periods_in(Graph& graph, std::span<const Expr> phases, Expr leaf, const Point& point) {
-  const Expr one = graph.constant(1);
-  const auto speeds = tangents(graph, phases, [&](Expr e) { return e == leaf ? one : Expr{}; });
+  const std::vector<Expr> speeds = derivatives(graph, phases, leaf);
   Vector periods;
   for (const double speed : evaluate(graph, speeds, point)) {
     if (speed != 0 && std::isfinite(speed)) periods.push_back(1 / std::abs(speed));
@@ -129,15 +113,39 @@ Vector periods_in(Graph& graph, std::span<const Expr> phases, Expr leaf, const P
   return periods;
 }
 
-Forcing forcing_of(const Study& study, double begin, std::optional<double> period) {
+std::optional<double> common_multiple(const Vector& periods) {
+  const double longest = std::ranges::max(periods);
+  for (int k = 1; k <= most_multiples; ++k) {
+    if (std::ranges::all_of(periods, [&](double p) { return is_whole(k * longest / p); })) {
+      return k * longest;
+    }
+  }
+  return std::nullopt;
+}
+
+bool mentions_time(const Model& model) {
+  return contains(model.graph, driven_by_time(model), Op::time);
+}
+
+Forcing forcing_of(const Study& study, double begin, std::optional<double> period,
+                   std::span<const Position> visited) {
   const Vector of_events = event_periods(study, begin);
   Graph graph = study.model().graph;
   const std::vector<Expr> roots = driven_by_time(study.model());
-  RepeatTest test(study, roots, begin);
-  const bool timed = contains(graph, roots, Op::time);
+  const bool timed = mentions_time(study.model());
+  Position nearby{begin, study.inputs.start,
+                  timed ? position_at(study, begin).parameters : study.inputs.parameters};
+  // Away from any special value at which the forcing has no effect.
+  for (double& value : nearby.state) value = value == 0 ? 0.731 : 1.137 * value;
+  RepeatTest test(graph, roots, begin);
+  const auto repeats_everywhere = [&](double shift) {
+    return test(nearby, shift, 400) && std::ranges::all_of(visited, [&](const Position& position) {
+             return test(position, shift, 60);
+           });
+  };
   const auto repeats = [&](double shift) {
     return std::ranges::all_of(of_events, [&](double p) { return is_whole(shift / p); }) &&
-           (!timed || test(shift));
+           (!timed || repeats_everywhere(shift));
   };
   if (period) {
     if (repeats(*period)) return {begin, period};
@@ -147,7 +155,8 @@ Forcing forcing_of(const Study& study, double begin, std::optional<double> perio
   if (of_events.empty() && repeats(std::numbers::e) && repeats(std::numbers::sqrt3 / 100)) {
     return {begin};
   }
-  Vector periods = periods_in(graph, phases_in(graph, roots), graph.time(), study.start());
+  Vector periods = periods_in(graph, phases_in(graph, roots), graph.time(),
+                              {begin, study.inputs.start, nearby.parameters});
   periods.insert(periods.end(), of_events.begin(), of_events.end());
   const auto common = periods.empty() ? std::nullopt : common_multiple(periods);
   // sin(t)^2 repeats twice as often as its parts.

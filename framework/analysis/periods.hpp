@@ -5,8 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "analysis/linear.hpp"
-#include "analysis/study.hpp"
+#include "analysis/flow.hpp"
 
 namespace lotka::analysis {
 
@@ -15,6 +14,8 @@ namespace lotka::analysis {
 /// How far `leaf` must move from `point` to take each phase that depends on it once round.
 [[nodiscard]] Vector periods_in(Graph& graph, std::span<const Expr> phases, Expr leaf,
                                 const Point& point);
+/// The shortest that each of `periods` divides, if there is one of a modest length.
+[[nodiscard]] std::optional<double> common_multiple(const Vector& periods);
 
 /// How a model depends on time, from `begin` on.
 struct Forcing {
@@ -23,7 +24,11 @@ struct Forcing {
 };
 
 /// Throws Error if the model neither repeats nor is free of time after `begin`, or does not repeat
-/// with the period given.
-[[nodiscard]] Forcing forcing_of(const Study& study, double begin, std::optional<double> period);
+/// with the period given. A forcing may act in some states only, so it is looked for near the start
+/// and at the positions `visited`.
+[[nodiscard]] Forcing forcing_of(const Study& study, double begin, std::optional<double> period,
+                                 std::span<const Position> visited = {});
+/// Whether `t` occurs in the rates, or in events other than one-off ones.
+[[nodiscard]] bool mentions_time(const Model& model);
 
 }  // namespace lotka::analysis

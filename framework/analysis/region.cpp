@@ -8,15 +8,38 @@
 namespace lotka::analysis {
 namespace {
 
+bool repeats_in(const Study& study, Balance balance, const Region& region, std::size_t state,
+                double period) {
+  const auto values_at = [&balance](const Vector& x) {
+    balance.evaluate(x);
+    Vector values;
+    for (std::size_t i = 0; i < balance.unknowns(); ++i) values.push_back(balance.value(i));
+    return values;
+  };
+  for (const double share : {0.313, 0.771, 1.137}) {
+    Vector x = study.inputs.start;
+    for (std::size_t i = 0; i < balance.unknowns(); ++i) x[i] = share * region.typical[i];
+    const Vector here = values_at(x);
+    x[state] += period;
+    const Vector later = values_at(x);
+    for (std::size_t i = 0; i < here.size(); ++i) {
+      if (std::abs(later[i] - here[i]) > 1e3 * balance.noise(i) + 1e-9 * std::abs(here[i]))
+        return false;
+    }
+  }
+  return true;
+}
+
 // A rate that repeats in a state, as a pendulum's does in its angle, has equilibria without end.
-void limit_to_one_turn(const Study& study, Region& region) {
+void limit_to_one_turn(const Study& study, const Balance& balance, Region& region) {
   Graph graph = study.model().graph;
   const std::vector<Expr> phases = phases_in(graph, study.model().rates());
   if (phases.empty()) return;
   for (std::size_t i = 0; i < region.bounds.size(); ++i) {
     const Vector periods = periods_in(graph, phases, graph.state(i), study.start());
-    if (periods.empty()) continue;
-    const double reach = std::abs(study.inputs.start[i]) + std::ranges::max(periods) * (1 + 1e-9);
+    const std::optional<double> turn = periods.empty() ? std::nullopt : common_multiple(periods);
+    if (!turn || !repeats_in(study, balance, region, i, *turn)) continue;
+    const double reach = std::abs(study.inputs.start[i]) + *turn * (1 + 1e-9);
     region.bounds[i] = {std::max(region.bounds[i].low, -reach), reach};
   }
 }
@@ -79,7 +102,7 @@ Region region_of(const Study& study, const Balance& balance, const RegionOptions
   for (const double value : start) {
     region.typical.push_back(value != 0 ? std::abs(value) : (largest > 0 ? largest : 1));
   }
-  limit_to_one_turn(study, region);
+  limit_to_one_turn(study, balance, region);
   for (const auto& [name, range] : options.within) {
     region.bounds[state_named(study.model(), name)] = range;
   }

@@ -46,8 +46,8 @@ std::optional<Loop> shoot(Flow& flow, const Position& anchor, const Return& back
     const Vector shift = embedded(change, face, flow.size());
     const double size = length(shift, units);
     const bool done = size <= 1e-8 * back.amplitude + 1e-11;
-    const bool modest = size <= allowed && std::abs(change.back()) < 0.3 * loop.period;
-    if (!done && !modest) break;
+    const bool modest = (done || size <= allowed) && std::abs(change.back()) < 0.3 * loop.period;
+    if (!modest) break;
     loop.start.state = moved(loop.start.state, 1, shift);
     loop.period += change.back();
     if (done) return loop;

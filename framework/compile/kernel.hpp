@@ -20,7 +20,7 @@ class NativeCode;
 class Kernel {
  public:
   /// `lanes` is 1 or a multiple of 4. Each value is then that many doubles side by side: element
-  /// i of any array below starts at i*lanes. With several lanes, exp, log, pow, sin and cos come
+  /// i of any array below starts at i*lanes. With several lanes, functions such as exp come
   /// from the vector maths library, whose last bits differ from the scalar one's.
   Kernel(const Graph& graph, std::span<const Expr> results, Backend backend, std::size_t lanes = 1);
   Kernel(Kernel&& other) noexcept;

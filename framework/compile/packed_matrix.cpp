@@ -1,6 +1,7 @@
 #include "compile/packed_matrix.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 #include "compile/processor.hpp"
@@ -98,14 +99,14 @@ void PackedMatrix::multiply(const double* vector, double* rows, std::size_t lane
   if (lanes == 1 && !slices_.empty()) {
     static const auto kernel = dense_kernel();
     kernel(slices_.data(), *matrix_, vector, rows);
-    return;
+    // The kernel multiplies by the zeros too, which makes NaN of an infinity that they leave out.
+    const auto is_finite = [](double value) { return std::isfinite(value); };
+    if (std::all_of(vector, vector + matrix_->columns, is_finite)) return;
   }
   for (std::size_t i = 0; i < matrix_->rows; ++i) {
     for (std::size_t lane = 0; lane < lanes; ++lane) {
-      double sum = 0;
-      for_each_in_row(*matrix_, i,
-                      [&](std::size_t j, double a) { sum += a * vector[j * lanes + lane]; });
-      rows[i * lanes + lane] = sum;
+      rows[i * lanes + lane] =
+          row_times(*matrix_, i, [&](std::size_t j) { return vector[j * lanes + lane]; });
     }
   }
 }

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "compile/kernel.hpp"
+#include "symbolic/derivatives.hpp"
 
 namespace lotka {
 
@@ -53,10 +54,7 @@ Jacobian System::jacobian() const {
 Formula System::time_derivative() const {
   return cached("time derivative", [this] {
     Graph graph = model_.graph;
-    const Expr one = graph.constant(1);
-    const std::vector<Expr> slopes = tangents(graph, model_.rates(), [&](Expr leaf) {
-      return graph.op(leaf) == Op::time ? one : Expr{};
-    });
+    const std::vector<Expr> slopes = derivatives(graph, model_.rates(), graph.time());
     return Formula(graph, slopes, backend_);
   });
 }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/words.hpp"
 #include "lotka/error.hpp"
 #include "lotka/options.hpp"
 #include "lotka/text.hpp"
@@ -145,7 +146,8 @@ Value to_range(std::string_view name, const Value& given) {
   return std::vector<double>{*as_number(ends[0]), *as_number(ends[1])};
 }
 
-void add_setting(Value& settings, const std::string& name, const Value& given) {
+void add_setting(Value& settings, const std::string& written, const Value& given) {
+  const std::string name = without_start_mark(written);
   if (given.kind() != Kind::list) {
     settings.set(name, to_number(name, given));
     return;

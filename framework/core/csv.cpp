@@ -41,6 +41,14 @@ DecimalMarks find_marks(const csv::Records& records) {
   return marks;
 }
 
+double days_after(csv::Moment origin, csv::Moment moment) {
+  return (moment.day - origin.day) + (moment.second - origin.second) / 86400;
+}
+
+csv::Moment earliest_of(const std::vector<csv::Moment>& moments) {
+  return std::ranges::min(moments, {}, [](csv::Moment moment) { return days_after({}, moment); });
+}
+
 }  // namespace
 
 struct Csv::Content {
@@ -71,6 +79,41 @@ struct Csv::Content {
     throw Error(fmt::format("row {}, column {}: '{}' {}", where.line(), name,
                             cell(row, column).substr(0, 200), cause),
                 where, std::move(hint));
+  }
+
+  [[nodiscard]] std::vector<std::size_t> filled_rows(std::size_t column) const {
+    std::vector<std::size_t> filled;
+    for (std::size_t row = 0; row < records.rows.size(); ++row) {
+      if (!csv::is_missing(cell(row, column))) filled.push_back(row);
+    }
+    return filled;
+  }
+
+  /// Of the filled rows; none if the column holds no dates.
+  [[nodiscard]] std::vector<csv::Moment> dates(std::size_t column) const {
+    const std::vector<std::size_t> filled = filled_rows(column);
+    const std::string_view first = filled.empty() ? "" : cell(filled.front(), column);
+    if (csv::is_number(first) || !csv::is_date(first)) return {};
+    const auto read_dates = [&](csv::DateOrder order) {
+      std::vector<csv::Moment> moments;
+      for (const std::size_t row : filled) {
+        const std::optional<csv::Moment> moment = csv::date_with(cell(row, column), order);
+        if (!moment) break;
+        moments.push_back(*moment);
+      }
+      return moments;
+    };
+    const std::vector<csv::Moment> by_day = read_dates(csv::DateOrder::day_first);
+    const std::vector<csv::Moment> by_month = read_dates(csv::DateOrder::month_first);
+    const std::vector<csv::Moment>& moments = by_day.size() >= by_month.size() ? by_day : by_month;
+    constexpr const char* remedy = "write dates as 2024-01-31";
+    if (moments.size() < filled.size())
+      refuse(filled[moments.size()], column, "is not a date like those above it", remedy);
+    if (by_day.size() == by_month.size() && by_day != by_month) {
+      const std::size_t doubtful = std::ranges::mismatch(by_day, by_month).in1 - by_day.begin();
+      refuse(filled[doubtful], column, "could be day/month or month/day", remedy);
+    }
+    return moments;
   }
 
   void read_header() {
@@ -180,46 +223,25 @@ double Csv::number(std::size_t row, std::size_t column) const {
                    "save the file with one decimal mark and no marks between thousands");
 }
 
-std::vector<double> Csv::times(std::size_t column) const {
-  const Content& content = *content_;
-  std::vector<std::size_t> filled;
-  for (std::size_t row = 0; row < rows(); ++row) {
-    if (!csv::is_missing(content.cell(row, column))) filled.push_back(row);
-  }
+std::vector<double> Csv::times(std::size_t column, std::optional<double> origin) const {
+  const std::vector<std::size_t> filled = content_->filled_rows(column);
+  const std::vector<csv::Moment> dates = content_->dates(column);
   std::vector<double> times(rows(), missing);
-  const std::string_view first = filled.empty() ? "" : content.cell(filled.front(), column);
-  if (csv::is_number(first) || !csv::is_date(first)) {
+  if (dates.empty()) {
     for (const std::size_t row : filled) times[row] = number(row, column);
     return times;
   }
-
-  const auto read_dates = [&](csv::DateOrder order) {
-    std::vector<csv::Moment> moments;
-    for (const std::size_t row : filled) {
-      const std::optional<csv::Moment> moment = csv::date_with(content.cell(row, column), order);
-      if (!moment) break;
-      moments.push_back(*moment);
-    }
-    return moments;
-  };
-  const std::vector<csv::Moment> by_day = read_dates(csv::DateOrder::day_first);
-  const std::vector<csv::Moment> by_month = read_dates(csv::DateOrder::month_first);
-  const std::vector<csv::Moment>& moments = by_day.size() >= by_month.size() ? by_day : by_month;
-  constexpr const char* remedy = "write dates as 2024-01-31";
-  if (moments.size() < filled.size())
-    content.refuse(filled[moments.size()], column, "is not a date like those above it", remedy);
-  if (by_day.size() == by_month.size() && by_day != by_month) {
-    const std::size_t doubtful = std::ranges::mismatch(by_day, by_month).in1 - by_day.begin();
-    content.refuse(filled[doubtful], column, "could be day/month or month/day", remedy);
-  }
-  const auto days_after = [](csv::Moment origin, csv::Moment moment) {
-    return (moment.day - origin.day) + (moment.second - origin.second) / 86400;
-  };
-  const csv::Moment earliest =
-      std::ranges::min(moments, {}, [&](csv::Moment moment) { return days_after({}, moment); });
+  const csv::Moment first = earliest_of(dates);
+  const double lead = origin ? days_after({}, first) - *origin : 0;
   for (std::size_t i = 0; i < filled.size(); ++i)
-    times[filled[i]] = days_after(earliest, moments[i]);
+    times[filled[i]] = lead + days_after(first, dates[i]);
   return times;
+}
+
+std::optional<double> Csv::first_date(std::size_t column) const {
+  const std::vector<csv::Moment> dates = content_->dates(column);
+  if (dates.empty()) return std::nullopt;
+  return days_after({}, earliest_of(dates));
 }
 
 }  // namespace lotka

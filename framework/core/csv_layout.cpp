@@ -4,6 +4,7 @@
 #include <map>
 
 #include "core/csv_values.hpp"
+#include "lotka/text.hpp"
 
 namespace lotka::csv {
 namespace {
@@ -11,11 +12,25 @@ namespace {
 bool is_value(std::string_view cell) { return is_number(cell) || is_date(cell); }
 bool is_word(std::string_view cell) { return !is_missing(cell) && !is_value(cell); }
 
-bool has_value(const Records& records, const Record& row) {
+bool is_marked_missing(std::string_view cell) { return !cell.empty() && is_missing(cell); }
+
+// "<0.1" or "3.1.": a number that cannot be read, which must be refused and not passed over.
+bool is_spoilt_number(std::string_view cell) {
+  take(cell, {"<=", ">=", "<", ">", "~", "≈", "≤", "≥", "-", "+"});
+  cell = trim(cell);
+  return !cell.empty() && cell[0] >= '0' && cell[0] <= '9' &&
+         cell.find_first_of(" /^") == std::string_view::npos;
+}
+
+bool has_cell(const Records& records, const Record& row, bool (*wanted)(std::string_view)) {
   for (std::size_t column = 0; column < row.size; ++column) {
-    if (is_value(records.cell(row, column))) return true;
+    if (wanted(records.cell(row, column))) return true;
   }
   return false;
+}
+
+bool has_value(const Records& records, const Record& row) {
+  return has_cell(records, row, is_value);
 }
 
 bool is_comment(const Records& records, const Record& row) {
@@ -62,8 +77,14 @@ std::size_t count_titles(const Records& records) {
   constexpr std::size_t longest_title = 20;
   for (std::size_t row = first + 1; row + 1 < std::min(rows.size(), longest_title); ++row) {
     if (is_value(records.cell(rows[row - 1], 0)) || has_value(records, rows[row])) break;
-    const bool wider = used_width(records, rows[row]) != used_width(records, rows[row - 1]);
-    if ((rows[row].after_gap || wider) && has_value(records, rows[row + 1]) &&
+    if (has_cell(records, rows[row], is_marked_missing)) break;
+    // A title with commas in it has cells of its own number.
+    const auto is_unlike = [&](const Record& above) {
+      return above.size != rows[row].size ||
+             used_width(records, above) < used_width(records, rows[row]);
+    };
+    const bool stands_out = std::all_of(&rows[first], &rows[row], is_unlike);
+    if ((rows[row].after_gap || stands_out) && has_value(records, rows[row + 1]) &&
         used_width(records, rows[row]) >= used_width(records, rows[row + 1])) {
       return row;
     }
@@ -89,6 +110,7 @@ void drop_units(Records& records) {
   std::vector<Record>& rows = records.rows;
   if (rows.size() < 2 || has_value(records, rows[0]) || !has_value(records, rows[1])) return;
   const std::string_view corner = records.cell(rows[0], 0);
+  if (!has_cell(records, rows[0], is_word) || is_spoilt_number(corner)) return;
   if (!is_word(corner) || is_value(records.cell(rows[1], 0))) rows.erase(rows.begin());
 }
 
@@ -99,7 +121,7 @@ void drop_notes(Records& records) {
   std::size_t kept = rows.size();
   for (std::size_t row = rows.size(); row > 1; --row) {
     const Record& last = rows[row - 1];
-    if (!is_word(records.cell(last, 0)) ||
+    if (!is_word(records.cell(last, 0)) || is_spoilt_number(records.cell(last, 0)) ||
         (timed ? has_value(records, last) : used_width(records, last) > 1))
       break;
     if (timed || (last.after_gap && used_width(records, rows.front()) > 1)) kept = row - 1;

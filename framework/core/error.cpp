@@ -32,13 +32,6 @@ std::string shortened(std::string_view text) {
   return std::string(text.substr(0, code_point_start(text, context_bytes))) + "…";
 }
 
-std::string printable(std::string text) {
-  for (char& c : text) {
-    if (static_cast<unsigned char>(c) < ' ' || c == '\x7f') c = ' ';
-  }
-  return text;
-}
-
 std::string excerpt(const Span& span) {
   std::string before(line_before(span));
   if (before.size() > context_bytes) {

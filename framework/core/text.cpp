@@ -7,6 +7,8 @@
 #include <cmath>
 #include <vector>
 
+#include "core/utf8.hpp"
+
 namespace lotka {
 namespace {
 
@@ -65,6 +67,18 @@ std::string lower_case(std::string_view text) {
     if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
   }
   return lowered;
+}
+
+std::string printable(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const auto [code, length] = first_code_point(text);
+    const bool is_valid = length > 0 && code != 0xFFFE && code != 0xFFFF;
+    const bool is_control = code < 0x20 || (code >= 0x7F && code < 0xA0);
+    result += !is_valid ? "\uFFFD" : is_control ? " " : text.substr(0, length);
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return result;
 }
 
 std::string suggest(std::string_view name, std::span<const std::string> candidates) {

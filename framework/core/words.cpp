@@ -41,6 +41,11 @@ std::string replaced(std::string text, char from, char to) {
   return text;
 }
 
+std::string without_start_mark(std::string name) {
+  if (name.ends_with("(0)")) name.resize(name.size() - 3);
+  return name;
+}
+
 std::string aligned(const std::vector<std::vector<std::string>>& rows, std::string_view indent) {
   std::vector<std::size_t> widths;
   for (const auto& row : rows) {

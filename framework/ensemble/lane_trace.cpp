@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "ensemble/lane_terms.hpp"
+#include "solve/pulses.hpp"
 
 namespace lotka {
 namespace {
@@ -16,8 +17,10 @@ constexpr double rare = 1e-60;
 double longest_step(const SweepPlan& plan) {
   const Model& model = plan.system()->model();
   const SolveOptions& options = plan.run().solve;
-  return options.max_step.value_or(contains(model.graph, model.rates(), Op::time)
-                                       ? std::abs(options.to - options.from) / 100
+  std::vector<Expr> roots = model.rates();
+  for (const Watched& watched : plan.watched()) roots.push_back(watched.value);
+  return options.max_step.value_or(may_hide_pulses(plan.reports().graph, roots)
+                                       ? std::abs(options.to - options.from) / steps_against_pulses
                                        : std::numeric_limits<double>::infinity());
 }
 

@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "ensemble/quantiles.hpp"
 #include "lotka/term.hpp"
 #include "model/parameters.hpp"
 #include "solve/output_times.hpp"
@@ -14,6 +15,7 @@ namespace lotka {
 namespace {
 
 constexpr std::size_t most_band_cells = 1'000'000;
+constexpr std::size_t most_band_values = 250'000'000;  // 2 GB
 
 // Rewrites the parameters' definitions, and the start values after them, without parameters.
 std::vector<Expr> without_parameters(const Model& model, Graph& graph, std::vector<Expr> inputs,
@@ -46,10 +48,14 @@ SweepPlan::SweepPlan(const SweepRequest& request, const Shaped& shaped)
   const SolveOptions& solve = run_.solve;
   OutputTimes times(run_.output, {solve.from, solve.to}, std::nullopt);
   opens_ = times.begin();
+  const std::size_t kept =
+      std::clamp<std::size_t>(request.members.size(), 1, QuantileSketch::exact_limit);
+  const std::size_t most_cells = std::min(most_band_cells, most_band_values / kept);
   for (; !request.quantiles.empty() && !times.is_done(); times.advance()) {
     times_.push_back(times.next());
-    if (results_size() > most_band_cells) {
-      throw Error(fmt::format("quantiles can be taken of at most {} values a run", most_band_cells),
+    if (results_size() > most_cells) {
+      throw Error(fmt::format("quantiles of so many runs can be taken of at most {} values a run",
+                              most_cells),
                   {}, "ask for fewer points or columns");
     }
   }

@@ -1,5 +1,6 @@
 #include "ensemble/polynomial.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
@@ -36,6 +37,44 @@ double refine_turn(std::span<const double> coefficients, double rising, double f
   return x;
 }
 
+double largest_third_derivative(std::span<const double> coefficients, double radius) {
+  double bound = 0;
+  for (std::size_t k = coefficients.size(); k-- > 3;) {
+    bound = bound * radius + static_cast<double>(k * (k - 1) * (k - 2)) * std::abs(coefficients[k]);
+  }
+  return bound;
+}
+
+// Halves a gap until the slope is too straight in it to hide a pair of turns.
+struct TurnSearch {
+  struct Sample {
+    double x;
+    double slope;
+  };
+
+  void between(Sample a, Sample b, int halvings_left = 8) const {
+    const double gap = b.x - a.x;
+    const double sag = third_derivative * gap * gap / 8;
+    const bool rises = a.slope > 0;
+    const bool turns = rises != (b.slope > 0);
+    const bool is_monotonic = std::abs(b.slope - a.slope) >= 4 * sag;
+    const bool may_reach_zero = turns || std::min(std::abs(a.slope), std::abs(b.slope)) < sag;
+    if (!is_monotonic && may_reach_zero && halvings_left > 0 && std::isfinite(sag)) {
+      const double x = a.x + gap / 2;
+      const Sample middle{x, slope_and_bend(coefficients, x).first};
+      between(a, middle, halvings_left - 1);
+      between(middle, b, halvings_left - 1);
+    } else if (turns) {
+      const double guess = a.x + gap * a.slope / (a.slope - b.slope);
+      places.push_back(refine_turn(coefficients, rises ? a.x : b.x, rises ? b.x : a.x, guess));
+    }
+  }
+
+  std::span<const double> coefficients;
+  double third_derivative;
+  std::vector<double>& places;
+};
+
 }  // namespace
 
 double polynomial_at(std::span<const double> coefficients, double x) {
@@ -56,13 +95,12 @@ void find_turns(std::span<const double> coefficients, double begin, double end,
 #pragma GCC unroll 8
     for (std::size_t i = 0; i < samples; ++i) slope[i] = slope[i] * x[i] + term;
   }
+  const TurnSearch search{
+      coefficients,
+      largest_third_derivative(coefficients, std::max(std::abs(begin), std::abs(end))), places};
   places.clear();
-  for (std::size_t i = 0; i + 1 < samples; ++i) {
-    const bool rises = slope[i] > 0;
-    if (rises == (slope[i + 1] > 0)) continue;
-    const double guess = x[i] + gap * slope[i] / (slope[i] - slope[i + 1]);
-    places.push_back(refine_turn(coefficients, x[rises ? i : i + 1], x[rises ? i + 1 : i], guess));
-  }
+  for (std::size_t i = 0; i + 1 < samples; ++i)
+    search.between({x[i], slope[i]}, {x[i + 1], slope[i + 1]});
 }
 
 std::vector<Term> trace_polynomial(std::span<const Expr> coefficients, Term x,

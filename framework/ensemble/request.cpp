@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "core/words.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka {
@@ -65,8 +66,7 @@ void check_grid(const Variable& variable, Range range) {
 }  // namespace
 
 std::optional<std::size_t> find_start(const Model& model, std::string_view name) {
-  if (name.ends_with("(0)")) name.remove_suffix(3);
-  return model.find_state(name);
+  return model.find_state(without_start_mark(std::string(name)));
 }
 
 std::vector<Role> roles_of(const SweepRequest& request) {
@@ -74,8 +74,7 @@ std::vector<Role> roles_of(const SweepRequest& request) {
   std::vector<Role> roles;
   for (auto variable = variables.begin(); variable != variables.end(); ++variable) {
     const auto same = [&](const Variable& other) {
-      return other.name == variable->name || other.name + "(0)" == variable->name ||
-             other.name == variable->name + "(0)";
+      return without_start_mark(other.name) == without_start_mark(variable->name);
     };
     if (std::any_of(variables.begin(), variable, same)) {
       throw Error(fmt::format("'{}' is varied twice", variable->name));

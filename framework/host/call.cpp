@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "host/contents.hpp"
+#include "host/install.hpp"
 #include "host/variants.hpp"
 
 namespace lotka {
@@ -83,16 +84,18 @@ void reach_times(RunOptions& run) {
   }
 }
 
-void check_method(const Call& call) {
+void check_method(const Call& call, bool streams) {
   RegistryContents& contents = contents_of(call.registry);
   const std::string& name = call.run.solve.method;
   const Method* method = contents.known<Method>(name).entry;
   if (method == nullptr && call.given.has("method")) {
     throw unknown_name("method", name, contents.usable_keys<Method>());
   }
-  // `compare` names other methods, which the step may be meant for.
+  // The step may be meant for the methods that `compare` names, or for a model that is written.
+  const std::string format = extension_of(call.given.text("output").value_or(""));
   if (method != nullptr && method->adaptive && call.given.has("step") &&
-      !call.given.has("compare")) {
+      !call.given.has("compare") &&
+      (streams || contents.known<ModelWriter>(format).entry == nullptr)) {
     call.reporter.tell(
         {.message = fmt::format("'step' is ignored: {} chooses its own steps", method->name),
          .hint = "choose a fixed-step method such as rk4, or give the longest step as max-step",
@@ -153,6 +156,13 @@ Value only_run_options(const Registry& registry, const Value& options) {
   return shared_with_run(options, Command{}, run_options(registry));
 }
 
+Value without_files(const Value& options) {
+  Value::Object rest = options.object();
+  std::erase_if(
+      rest, [](const auto& member) { return member.first == "output" || member.first == "plot"; });
+  return rest;
+}
+
 Value overlaid(const Value& under, const Value& over) {
   const bool gives_times = std::any_of(output_times.begin(), output_times.end(),
                                        [&over](auto name) { return !over[name].is_null(); });
@@ -194,7 +204,7 @@ Call prepare_call(const Registry& registry, const Command& command,
   const Options for_run = for_run_in(call.options.values());
   call.run = read_run_options(for_run, reporter);
   if (!(call.given.has("times") ? call.given : for_run).has("to")) reach_times(call.run);
-  check_method(call);
+  check_method(call, command.streams);
   call.system = transformed(registry, shaped, for_run, call.run.set);
   return call;
 }

@@ -20,6 +20,8 @@ namespace lotka {
 
 /// The members of `options` that are options of a run.
 [[nodiscard]] Value only_run_options(const Registry& registry, const Value& options);
+/// Without `output` and `plot`.
+[[nodiscard]] Value without_files(const Value& options);
 /// `over` laid on `under`, as a call's options are on those of the model's `run` line. Both have
 /// been coerced.
 [[nodiscard]] Value overlaid(const Value& under, const Value& over);
@@ -42,9 +44,6 @@ Outcome execute(const Registry& registry, const Command& command,
                 const std::shared_ptr<const System>& model, const Value& options, RowSink& rows,
                 Reporter& reporter, bool wants_figure = false);
 
-/// Whether each row tells its own success, so that the table is whole even if some failed.
-[[nodiscard]] bool has_status_column(std::span<const std::string> columns,
-                                     std::size_t text_columns);
 [[nodiscard]] bool was_interrupted(Reporter& reporter);
 
 }  // namespace lotka

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "host/call.hpp"
 #include "host/contents.hpp"
@@ -31,6 +32,21 @@ std::string title_of(const Call& call) {
   if (!call.system) return "";
   const Model& model = call.system->model();
   return model.title.empty() ? model.name : model.title;
+}
+
+// Settings may follow a path after a colon.
+bool names_file(const Value& value, const std::string& file) {
+  if (value.kind() == Value::Kind::text) {
+    std::error_code absent;
+    const std::string& text = value.text();
+    return std::filesystem::is_regular_file(file, absent) &&
+           (std::filesystem::equivalent(text, file, absent) ||
+            std::filesystem::equivalent(text.substr(0, text.rfind(':')), file, absent));
+  }
+  const auto names_it = [&](const Value& part) { return names_file(part, file); };
+  if (value.kind() == Value::Kind::list) return std::ranges::any_of(value.list(), names_it);
+  return value.kind() == Value::Kind::object &&
+         std::ranges::any_of(value.object(), names_it, &Value::Object::value_type::second);
 }
 
 void note(Reporter& reporter, std::string message) {
@@ -72,13 +88,38 @@ Error Destination::refusal(std::string_view part) const {
 
 void Destination::begin(std::span<const std::string> columns, std::size_t text_columns) {
   has_table_ = takes_rows();
-  has_statuses_ = has_status_column(columns, text_columns);
   sink().begin(columns, text_columns);
+}
+
+// The file is still wanted when the reader of the rows has had enough, as `head` does.
+template <class Write>
+void Destination::pass_on(Write write) {
+  try {
+    if (!others_have_gone_) write();
+  } catch (const ClosedPipe&) {
+    if (takes_rows()) throw;
+    others_have_gone_ = true;
+  }
+}
+
+void Destination::row(std::span<const double> numbers, std::span<const std::string_view> texts) {
+  pass_on([&] { sink().row(numbers, texts); });
+}
+
+void Destination::csv(std::string_view lines) {
+  pass_on([&] { as_csv_sink(sink())->csv(lines); });
+}
+
+void Destination::spare_inputs(const Call& call) const {
+  const bool is_given = names_file(without_files(call.given.values()), path_);
+  if (!is_given && !(call.original && names_file(call.original->model().data_files, path_))) return;
+  throw Error(fmt::format("the result would replace the data in {}", path_), {},
+              "write it to another file");
 }
 
 void Destination::finish(const Call& call, const Outcome& outcome) {
   const bool failed = !outcome.failure.empty();
-  if (failed && !has_statuses_) {
+  if (failed && !outcome.rows_stand) {
     return note(call.reporter, fmt::format("'{}' was not written", path_));
   }
   write(call, outcome);

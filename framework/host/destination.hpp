@@ -21,17 +21,19 @@ class Destination final : public CsvSink {
   [[nodiscard]] bool takes_figure() const { return figure_writer_ != nullptr; }
 
   void begin(std::span<const std::string> columns, std::size_t text_columns) override;
-  void row(std::span<const double> numbers, std::span<const std::string_view> texts) override {
-    sink().row(numbers, texts);
-  }
+  void row(std::span<const double> numbers, std::span<const std::string_view> texts) override;
   [[nodiscard]] bool takes_csv() const override { return as_csv_sink(sink()) != nullptr; }
-  void csv(std::string_view lines) override { as_csv_sink(sink())->csv(lines); }
+  void csv(std::string_view lines) override;
+  /// Throws Error if the file holds data that the call reads.
+  void spare_inputs(const Call& call) const;
   /// Replaces the file if the result is whole, and says so if it is not.
   void finish(const Call& call, const Outcome& outcome);
 
  private:
   [[nodiscard]] bool takes_rows() const { return rows_ != nullptr; }
   [[nodiscard]] RowSink& sink() const { return takes_rows() ? *rows_ : others_; }
+  template <class Write>
+  void pass_on(Write write);
   void choose_format(const Registry& registry);
   void write(const Call& call, const Outcome& outcome);
   [[nodiscard]] std::string written_model(const Call& call, const Outcome& outcome) const;
@@ -48,7 +50,7 @@ class Destination final : public CsvSink {
   RowSink* rows_ = nullptr;
   const FigureWriter* figure_writer_ = nullptr;
   bool has_table_ = false;
-  bool has_statuses_ = false;
+  bool others_have_gone_ = false;
 };
 
 }  // namespace lotka

@@ -8,10 +8,6 @@
 
 namespace lotka {
 
-bool has_status_column(std::span<const std::string> columns, std::size_t text_columns) {
-  return text_columns > 0 && columns.back() == "status";
-}
-
 bool was_interrupted(Reporter& reporter) {
   return !reporter.keep_going(std::numeric_limits<double>::quiet_NaN());
 }
@@ -34,6 +30,7 @@ Outcome execute(const Registry& registry, const Command& command,
 
   Call call = prepare_call(registry, command, model, std::move(given), *sink, reporter);
   call.wants_figure = wants_figure;
+  for (const Destination& file : files) file.spare_inputs(call);
   Outcome outcome = command.run(call);
   if (!outcome.silent) {
     for (Destination& file : files) file.finish(call, outcome);

@@ -8,8 +8,10 @@
 
 #include <atomic>
 #include <cerrno>
+#include <charconv>
 #include <cstring>
 #include <filesystem>
+#include <optional>
 #include <utility>
 
 #include "core/decimal.hpp"
@@ -42,7 +44,23 @@ std::string path_of_descriptor(int descriptor) {
   return fmt::format("/proc/self/fd/{}", descriptor);
 }
 
+/// The descriptor of ours that a path names. Opening that anew would lose its place in a file.
+std::optional<int> descriptor_at(std::string_view path) {
+  if (path == "-" || path == "/dev/stdout") return STDOUT_FILENO;
+  if (path == "/dev/stderr") return STDERR_FILENO;
+  for (const std::string_view folder : {"/dev/fd/", "/proc/self/fd/"}) {
+    if (!path.starts_with(folder)) continue;
+    int descriptor = 0;
+    const char* last = path.data() + path.size();
+    const auto [end, problem] = std::from_chars(path.data() + folder.size(), last, descriptor);
+    if (problem == std::errc() && end == last) return descriptor;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
+
+bool is_standard_output(std::string_view path) { return descriptor_at(path) == STDOUT_FILENO; }
 
 Output::Output(int descriptor, std::string name)
     : descriptor_(descriptor), name_(std::move(name)), buffer_(buffer_size) {}
@@ -86,8 +104,8 @@ void Output::fail() const {
 OutputFile::OutputFile(const std::string& path) : Output(-1, fmt::format("'{}'", path)) {
   struct stat existing{};
   const bool exists = stat(path.c_str(), &existing) == 0;
-  if (is_standard_output(path)) {
-    descriptor_ = dup(STDOUT_FILENO);
+  if (const std::optional<int> ours = descriptor_at(path)) {
+    descriptor_ = dup(*ours);
   } else if (exists && !S_ISREG(existing.st_mode)) {
     descriptor_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
   } else if (exists ? access(path.c_str(), W_OK) == 0 : errno == ENOENT && !path.empty()) {

@@ -16,9 +16,8 @@ class ClosedPipe : public Failure {
   ClosedPipe() : Failure("the pipe was closed") {}
 };
 
-[[nodiscard]] inline bool is_standard_output(std::string_view path) {
-  return path == "-" || path == "/dev/stdout";
-}
+/// Whether it is "-", /dev/stdout or the like.
+[[nodiscard]] bool is_standard_output(std::string_view path);
 
 /// A buffer before a file descriptor. A write that fails throws Failure.
 class Output {

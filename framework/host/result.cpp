@@ -35,13 +35,6 @@ Value plot_options(const Value& options) {
   return named;
 }
 
-Value without_files(const Value& options) {
-  Value::Object rest = options.object();
-  std::erase_if(
-      rest, [](const auto& member) { return member.first == "output" || member.first == "plot"; });
-  return rest;
-}
-
 }  // namespace
 
 struct Result::Continuous {
@@ -61,7 +54,7 @@ Result::Result(const Registry& registry, std::string_view command,
   wrote_file_ = given.has("output");
   outcome_ = execute(registry, command_, model_, given.values(), table_, reporter);
   if (outcome_.failure.empty()) return;
-  if (!has_status_column(table_.columns(), table_.text_columns()) || was_interrupted(reporter)) {
+  if (!outcome_.rows_stand || was_interrupted(reporter)) {
     throw Failure(outcome_.failure);
   }
   reporter.tell({.message = outcome_.failure, .severity = Diagnostic::Severity::warning});
@@ -74,7 +67,8 @@ bool Result::is_unsaved_picture() const {
 void Result::save(const std::string& path, Reporter& reporter) const {
   Command replay = command_;
   replay.run = [this](const Call& call) {
-    if (call.wants_figure && !outcome_.figure) return command_.run(call);
+    const bool rows_went_to_file = wrote_file_ && table_.columns().empty();
+    if (rows_went_to_file || (call.wants_figure && !outcome_.figure)) return command_.run(call);
     if (!table_.columns().empty()) table_.replay(call.rows);
     return outcome_;
   };
@@ -88,6 +82,7 @@ std::shared_ptr<const Figure> Result::plot(const Value& options, Reporter& repor
   const bool is_run = command_.name == "run";
   const Command& drawing = is_run ? require<Command>(registry_, "command", "plot") : command_;
   const Options more(all_options(registry_, drawing), with_names(drawing, plot_options(options)));
+  const std::optional<std::string> path = more.text(more.has("output") ? "output" : "plot");
   const Value earlier = is_run ? only_run_options(registry_, options_) : options_;
   DiscardedRows rows;
   const Outcome drawn =
@@ -95,8 +90,8 @@ std::shared_ptr<const Figure> Result::plot(const Value& options, Reporter& repor
               reporter, true);
   require_no_new_failure(drawn, reporter);
   if (!drawn.figure) throw Failure(fmt::format("'{}' gave nothing to draw", command_.name));
-  if (!more.has("output")) return drawn.figure;
-  registry_.save(*drawn.figure, *more.text("output"));
+  if (!path) return drawn.figure;
+  registry_.save(*drawn.figure, *path);
   return nullptr;
 }
 

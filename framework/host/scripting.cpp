@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "host/call.hpp"
 #include "host/row_writers.hpp"
 
 namespace lotka {
@@ -118,9 +119,12 @@ Value property_of(const Model& model, std::string_view name) {
     for (std::size_t i = 0; i < things.size(); ++i) object.emplace_back(things[i].name, values[i]);
     return object;
   };
-  if (name == "parameters") return by_name(model.parameters, resolve(model).parameters);
-  if (name == "start") return by_name(model.states, resolve(model).start);
-  return {};
+  if (name != "parameters" && name != "start") return {};
+  const Options run(basic_run_options(), Value::Object{{"set", model.defaults["set"]},
+                                                       {"from", model.defaults["from"]}});
+  const Inputs inputs = resolve(model, run.settings("set"), run.number("from").value_or(0));
+  return name == "start" ? by_name(model.states, inputs.start)
+                         : by_name(model.parameters, inputs.parameters);
 }
 
 }  // namespace lotka

@@ -44,7 +44,10 @@ Model Lowering::model() {
   add_outputs();
   add_options();
   check_assignments();
+  if (mistakes_.empty()) check_event_times();
   if (!mistakes_.empty()) return {};
+  align_dated_series();
+  for (const auto& file : files_) model_.data_files.push_back(file.first);
   add_warnings();
   put_in_order();
   return std::move(model_);

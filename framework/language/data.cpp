@@ -77,6 +77,15 @@ SetId Lowering::listed_names(NodeId node) {
   return set;
 }
 
+void Lowering::align_dated_series() {
+  for (const auto& [series, date] : dated_series_) {
+    model_.first_date = std::min(date, model_.first_date.value_or(date));
+  }
+  for (const auto& [series, date] : dated_series_) {
+    for (double& time : series->times) time += date - *model_.first_date;
+  }
+}
+
 Operand Lowering::lower_series(NodeId call) {
   if (const auto known = closed_calls_.find(call); known != closed_calls_.end())
     return known->second;
@@ -96,7 +105,8 @@ Operand Lowering::lower_series(NodeId call) {
     with_file(call, [&](const Csv& csv, std::optional<std::size_t> column) {
       series->file = syntax_.name_at(arguments[0]);
       series->column = csv.header()[*column];
-      read_series(csv, *column, *series);
+      if (const auto date = read_series(csv, *column, *series))
+        dated_series_.emplace_back(series, *date);
     });
   }
   const Operand value = operand_of(model_.graph.series(series, model_.graph.time()));

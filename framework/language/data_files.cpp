@@ -133,7 +133,7 @@ DataArray array_in(const Csv& csv, std::optional<std::size_t> column, IndexSets&
   return array;
 }
 
-void read_series(const Csv& csv, std::size_t column, Series& series) {
+std::optional<double> read_series(const Csv& csv, std::size_t column, Series& series) {
   const std::size_t time = column != 1 && csv.numbers_rows() ? 1 : 0;
   const std::vector<double> times = csv.times(time);
   std::vector<std::size_t> rows;
@@ -164,6 +164,7 @@ void read_series(const Csv& csv, std::size_t column, Series& series) {
     series.times.push_back(times[row]);
     series.values.push_back(csv.number(row, column));
   }
+  return csv.first_date(time);
 }
 
 }  // namespace lotka::language

@@ -29,6 +29,7 @@ struct DataArray {
 [[nodiscard]] DataArray array_in(const Csv& csv, std::optional<std::size_t> column,
                                  IndexSets& sets);
 /// Fills the times and values of `series`.
-void read_series(const Csv& csv, std::size_t column, Series& series);
+/// Gives the date that its times count from, if the file has dates.
+std::optional<double> read_series(const Csv& csv, std::size_t column, Series& series);
 
 }  // namespace lotka::language

@@ -7,6 +7,7 @@
 #include "language/limits.hpp"
 #include "language/lowering.hpp"
 #include "lotka/text.hpp"
+#include "model/parameters.hpp"
 
 namespace lotka::language {
 
@@ -129,6 +130,25 @@ void Lowering::add_events() {
         model_.events.push_back(lower_event(*event));
       });
     });
+  }
+}
+
+void Lowering::check_event_times() {
+  const ChangingParameters changing(model_);
+  for (const Event& event : model_.events) {
+    std::vector<Expr> times;
+    if (const auto* at = std::get_if<Event::At>(&event.trigger)) times = at->times;
+    if (const auto* every = std::get_if<Event::Every>(&event.trigger))
+      times = {every->period, every->first.value_or(Expr{})};
+    for (const Expr time : times) {
+      const std::optional<std::size_t> parameter = changing.find_in(model_.graph, time);
+      if (!parameter) continue;
+      const std::string& name = model_.parameters[*parameter].name;
+      mistakes_.add(
+          {fmt::format("the time of an event cannot use '{}', which an event changes", name),
+           event.span, "write a condition: when t >= …"});
+      break;
+    }
   }
 }
 

@@ -32,24 +32,17 @@ std::string list_of(std::span<const double> numbers) {
   return text + "]";
 }
 
-bool is_sum(Op op) { return op == Op::add || op == Op::subtract; }
-
 }  // namespace
 
 ExpressionWriter::ExpressionWriter(const Model& model)
     : graph_(model.graph),
       nodes_(graph_.reachable(all_expressions(model))),
       spelling_(model, builtins_used(graph_, nodes_)),
-      varying_(graph_.size()),
       uses_(graph_.size()) {
   for (const Expr root : all_expressions(model)) ++uses_[root.id];
   for (const Expr node : nodes_) {
     const Op op = graph_.op(node);
-    varying_[node.id] = op == Op::time || op == Op::state;
-    for (const Expr operand : graph_.operands(node)) {
-      ++uses_[operand.id];
-      if (varying_[operand.id]) varying_[node.id] = true;
-    }
+    for (const Expr operand : graph_.operands(node)) ++uses_[operand.id];
     if (op == Op::time) names_[node.id] = "t";
     if (op == Op::state) names_[node.id] = spelling_.written(model.states[graph_.index(node)].name);
     if (op == Op::parameter)

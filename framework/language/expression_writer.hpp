@@ -21,7 +21,7 @@ class ExpressionWriter {
   [[nodiscard]] std::string definition(const Quantity& quantity) const;
   /// Lines for matrices, and for parts too deep or too often repeated to write in place.
   [[nodiscard]] const std::vector<std::string>& helpers() const { return helpers_; }
-  [[nodiscard]] bool varies(Expr node) const { return varying_[node.id]; }
+  [[nodiscard]] bool varies(Expr node) const { return graph_.varies(node); }
   /// Whether any expression holds the node.
   [[nodiscard]] bool is_used(Expr node) const { return uses_[node.id] > 0; }
 
@@ -33,7 +33,6 @@ class ExpressionWriter {
   const Graph& graph_;
   std::vector<Expr> nodes_;
   Spelling spelling_;
-  std::vector<bool> varying_;
   std::vector<std::size_t> uses_;
   std::unordered_map<std::uint32_t, std::string> names_;
   std::unordered_map<const Matrix*, std::string> matrices_;

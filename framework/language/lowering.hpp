@@ -58,7 +58,7 @@ class Lowering {
   [[nodiscard]] Operand operand_of(Expr node) const;
   Operand combine(Op op, Operand a, Operand b = {}, Operand c = {});
   /// Whether it depends on a state or on time.
-  bool varies(Operand value);
+  [[nodiscard]] bool varies(Operand value) const;
   /// The number that it is, which makes the parameters that it follows structural.
   Operand fix(Operand value, NodeId where);
   Operand fixed(NodeId node) { return fix(lower(node), node); }
@@ -164,6 +164,8 @@ class Lowering {
   Event lower_event(const EventSyntax& event);
   Event::Action lower_action(const ActionSyntax& action);
   void check_assignments();
+  void check_event_times();
+  void align_dated_series();
 
   // run_options.cpp
   void add_options();
@@ -204,13 +206,14 @@ class Lowering {
   std::size_t element_count_ = 0;
 
   // What has been worked out, by node of the graph or of the syntax.
-  std::vector<bool> varying_;
   std::vector<std::optional<double>> fixed_;
   std::unordered_map<NodeId, Operand> closed_calls_;
   std::unordered_map<NodeId, DataArray> arrays_;
   std::unordered_map<NodeId, std::shared_ptr<Products>> products_;
   std::unordered_map<std::uint32_t, NameId> imported_quantities_;
   std::map<std::string, Csv> files_;
+  std::vector<std::pair<std::shared_ptr<Series>, double>>
+      dated_series_;  ///< with their first dates
   std::vector<std::shared_ptr<const Matrix>> matrices_;
   Graph scratch_;
 };

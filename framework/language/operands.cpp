@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "language/lowering.hpp"
-#include "language/rows.hpp"
+#include "symbolic/matrix.hpp"
 #include "symbolic/operations.hpp"
 
 namespace lotka::language {
@@ -29,17 +29,9 @@ Operand Lowering::combine(Op op, Operand a, Operand b, Operand c) {
   return operand_of(model_.graph.apply(op, std::span(nodes).first(row.arity)));
 }
 
-bool Lowering::varies(Operand value) {
+bool Lowering::varies(Operand value) const {
   const Graph& graph = model_.graph;
-  while (varying_.size() <= value.node.id) {
-    const Expr node{static_cast<std::uint32_t>(varying_.size())};
-    const Op op = graph.op(node);
-    varying_.push_back(op == Op::time || op == Op::state || op == Op::argument ||
-                       std::ranges::any_of(graph.operands(node), [&](Expr operand) -> bool {
-                         return varying_[operand.id];
-                       }));
-  }
-  return varying_[value.node.id];
+  return graph.varies(value.node) || graph.depends_on(value.node, Op::argument);
 }
 
 Operand Lowering::fix(Operand value, NodeId where) {
@@ -89,7 +81,8 @@ std::optional<Expr> Lowering::fix_step(Expr node) {
   if (op == Op::constant) {
     fixed_[node.id] = graph.value(node);
   } else if (op == Op::row) {
-    fixed_[node.id] = row_times(*graph.matrix_of(graph.operand(node, 0)), graph.index(node), x);
+    fixed_[node.id] = row_times(*graph.matrix_of(graph.operand(node, 0)), graph.index(node),
+                                [&x](std::size_t j) { return x[j]; });
   } else if (op == Op::series) {
     fixed_[node.id] = graph.series_of(node)->at(x[0]);
   } else {

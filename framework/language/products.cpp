@@ -4,6 +4,7 @@
 
 #include "language/limits.hpp"
 #include "language/rows.hpp"
+#include "symbolic/matrix.hpp"
 
 namespace lotka::language {
 
@@ -17,7 +18,8 @@ struct Factor {
 struct Monomial {
   std::vector<Factor> factors;
   bool negative = false;
-  std::vector<Operand> rows{};  ///< its sum for each i, without the outer factors
+  /// Its sum for each i, without the outer factors; nothing where that has no terms.
+  std::vector<std::optional<Operand>> rows{};
 };
 using Polynomial = std::vector<Monomial>;
 
@@ -88,7 +90,8 @@ class Lowering::Products {
     const std::size_t pass = local->pass;
     Operand total;
     for (const Monomial& monomial : monomials_) {
-      const Operand value = product_of(monomial, Factor::Kind::outer, monomial.rows[pass]);
+      if (!monomial.rows[pass]) continue;
+      const Operand value = product_of(monomial, Factor::Kind::outer, *monomial.rows[pass]);
       total = lowering_.combine(monomial.negative ? Op::subtract : Op::add, total, value);
     }
     return total;
@@ -260,9 +263,12 @@ class Lowering::Products {
     Graph& graph = lowering_.model_.graph;
     const bool constant = numbers.size() == vector.size();
     const Expr product = constant ? Expr{} : graph.product(matrix, vector);
+    monomial.rows.resize(matrix->rows);
     for (std::size_t i = 0; i < matrix->rows; ++i) {
-      monomial.rows.push_back(constant ? Operand{row_times(*matrix, i, numbers)}
-                                       : lowering_.operand_of(graph.row(product, i)));
+      if (is_empty_row(*matrix, i)) continue;
+      monomial.rows[i] =
+          constant ? Operand{row_times(*matrix, i, [&](std::size_t j) { return numbers[j]; })}
+                   : lowering_.operand_of(graph.row(product, i));
     }
   }
 

@@ -7,18 +7,6 @@
 
 namespace lotka::language {
 
-double row_times(const Matrix& matrix, std::size_t row, std::span<const double> vector) {
-  if (matrix.row_starts.empty()) {
-    return std::inner_product(vector.begin(), vector.end(),
-                              matrix.values.begin() + row * matrix.columns, 0.0);
-  }
-  double total = 0;
-  for (std::size_t k = matrix.row_starts[row]; k < matrix.row_starts[row + 1]; ++k) {
-    total += matrix.values[k] * vector[matrix.column_indices[k]];
-  }
-  return total;
-}
-
 Lowering::Rows::Passes Lowering::Rows::begin_row() {
   const std::span parts = syntax_.children(loop_);
   if (Domain domain = lowering_.domain_of(parts[0]); domain != domain_) {

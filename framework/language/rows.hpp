@@ -8,9 +8,6 @@
 
 namespace lotka::language {
 
-[[nodiscard]] double row_times(const Matrix& matrix, std::size_t row,
-                               std::span<const double> vector);
-
 class Lowering::Rows {
  public:
   using Passes = std::vector<std::uint32_t>;

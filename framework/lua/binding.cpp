@@ -12,8 +12,6 @@ namespace {
 
 constexpr int deepest_table = 50;
 constexpr int slots_per_table = 8;
-/// Counts become Lua integers, but numbers so large that products would wrap round do not.
-constexpr double largest_integer = 1e9;
 
 /// Its address is the session's key in Lua's registry.
 const char session_key = 0;
@@ -81,14 +79,6 @@ Value value_at(lua_State* state, int index, int depth) {
     default:
       if (is_model(state, index)) return model_at(state, index, "");
       throw Error(fmt::format("a {} cannot be passed to lotka", luaL_typename(state, index)));
-  }
-}
-
-void push_number(lua_State* state, double number) {
-  if (std::abs(number) < largest_integer && number == std::floor(number)) {
-    lua_pushinteger(state, static_cast<lua_Integer>(number));
-  } else {
-    lua_pushnumber(state, number);
   }
 }
 
@@ -163,7 +153,9 @@ void push(lua_State* state, const Value& value) {
     case Value::Kind::flag:
       return lua_pushboolean(state, static_cast<int>(value.flag()));
     case Value::Kind::number:
-      return push_number(state, value.number());
+      // Products of Lua's integers wrap round, so a real number is never one.
+      return value.is_count() ? lua_pushinteger(state, std::llround(value.number()))
+                              : lua_pushnumber(state, value.number());
     case Value::Kind::text:
       return push_text(state, value.text());
     case Value::Kind::model:

@@ -12,6 +12,7 @@
 #include "methods/elimination.hpp"
 #include "methods/implicit.hpp"
 #include "methods/rodas_step.hpp"
+#include "symbolic/derivatives.hpp"
 
 namespace lotka {
 namespace {
@@ -97,9 +98,7 @@ std::optional<Kernel> fuse(const System& system) {
 
   std::vector<Term> state;
   std::vector<Term> drift;
-  const Expr one = graph.constant(1);
-  const auto along_time = [&](Expr leaf) { return leaf == Expr(begin) ? one : Expr{}; };
-  for (const Expr slope : tangents(graph, rates, along_time)) {
+  for (const Expr slope : derivatives(graph, rates, begin)) {
     state.emplace_back(graph, graph.state(state.size()));
     drift.emplace_back(graph, slope);
   }

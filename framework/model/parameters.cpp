@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/words.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka {
@@ -23,15 +24,7 @@ void require_in_range(const std::string& name, double value, const Range& range)
     throw Error(fmt::format("'{}' changes during the run, so it cannot be set", name), {},
                 "set the parameters that it is computed from");
   }
-  std::vector<std::string> names;
-  names.reserve(model.parameters.size() + model.states.size());
-  for (const Parameter& parameter : model.parameters) names.push_back(parameter.name);
-  for (const State& state : model.states) names.push_back(state.name);
-  std::string hint = suggest(name, names);
-  if (hint.empty() && !names.empty() && names.size() <= 20) {
-    for (const std::string& known : names) hint += (hint.empty() ? "it has " : ", ") + known;
-  }
-  throw Error(fmt::format("the model has no parameter or state named '{}'", name), {}, hint);
+  throw unknown_input(model, name);
 }
 
 void require_same_shape(const Model& model, const Inputs& inputs) {
@@ -81,6 +74,45 @@ std::vector<std::size_t> computed_parameters(const Model& model) {
   return order;
 }
 
+Error unknown_input(const Model& model, const std::string& name) {
+  std::vector<std::string> names;
+  names.reserve(model.parameters.size() + model.states.size());
+  for (const Parameter& parameter : model.parameters) names.push_back(parameter.name);
+  for (const State& state : model.states) names.push_back(state.name);
+  std::string hint = suggest(name, names);
+  if (hint.empty() && !names.empty() && names.size() <= 20) hint = "it has " + joined(names, ", ");
+  return Error(fmt::format("the model has no parameter or state named '{}'", name), {}, hint);
+}
+
+std::vector<bool> assigned_by_events(const Model& model, Op leaf) {
+  std::vector<bool> assigned(leaf == Op::state ? model.states.size() : model.parameters.size());
+  for (const Event& event : model.events) {
+    for (const Event::Action& action : event.actions) {
+      if (model.graph.op(action.target) == leaf) assigned[model.graph.index(action.target)] = true;
+    }
+  }
+  return assigned;
+}
+
+ChangingParameters::ChangingParameters(const Model& model)
+    : changes_(assigned_by_events(model, Op::parameter)) {
+  if (std::ranges::count(changes_, true) == 0) {
+    changes_.clear();
+    return;
+  }
+  for (const std::size_t i : computed_parameters(model)) {
+    if (find_in(model.graph, model.parameters[i].value)) changes_[i] = true;
+  }
+}
+
+std::optional<std::size_t> ChangingParameters::find_in(const Graph& graph, Expr root) const {
+  if (changes_.empty()) return std::nullopt;
+  for (const Expr node : graph.reachable({&root, 1})) {
+    if (graph.op(node) == Op::parameter && changes_[graph.index(node)]) return graph.index(node);
+  }
+  return std::nullopt;
+}
+
 Inputs resolve(const Model& model, const Settings& settings, double from) {
   Inputs inputs{{}, {}, std::vector<bool>(model.parameters.size())};
   for (const Parameter& parameter : model.parameters) {
@@ -89,11 +121,11 @@ Inputs resolve(const Model& model, const Settings& settings, double from) {
   std::vector<std::pair<std::size_t, double>> starts;
   for (const auto& [name, value] : settings) {
     if (std::isnan(value)) throw Error(fmt::format("'{}' is set to nan, which is no number", name));
-    const std::string_view state_name(name.data(), name.size() - (name.ends_with("(0)") ? 3 : 0));
     if (const std::optional<std::size_t> parameter = model.find_parameter(name)) {
       inputs.parameters[*parameter] = value;
       inputs.pinned[*parameter] = true;
-    } else if (const std::optional<std::size_t> state = model.find_state(state_name)) {
+    } else if (const std::optional<std::size_t> state =
+                   model.find_state(without_start_mark(name))) {
       starts.emplace_back(*state, value);
     } else {
       refuse_setting(model, name);

@@ -1,7 +1,9 @@
-// Parameters that are computed from others.
+// Where the values of parameters come from: other parameters, settings and events.
 #pragma once
 
 #include <cstddef>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "lotka/model.hpp"
@@ -11,5 +13,23 @@ namespace lotka {
 /// The parameters that are no plain numbers, each after those that it uses.
 /// Throws Error if they are defined in a circle.
 [[nodiscard]] std::vector<std::size_t> computed_parameters(const Model& model);
+
+/// Which states or parameters, as `leaf` says, some event assigns.
+[[nodiscard]] std::vector<bool> assigned_by_events(const Model& model, Op leaf);
+
+/// The parameters that events assign, and those that follow from them.
+class ChangingParameters {
+ public:
+  explicit ChangingParameters(const Model& model);
+
+  /// The first of them that `root` uses, if any.
+  [[nodiscard]] std::optional<std::size_t> find_in(const Graph& graph, Expr root) const;
+
+ private:
+  std::vector<bool> changes_;  ///< empty if none does
+};
+
+/// The error for a name that is neither a parameter nor a state.
+[[nodiscard]] Error unknown_input(const Model& model, const std::string& name);
 
 }  // namespace lotka

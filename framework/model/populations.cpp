@@ -7,23 +7,35 @@
 #include <numeric>
 
 #include "lotka/term.hpp"
+#include "model/parameters.hpp"
 #include "symbolic/node_map.hpp"
 #include "symbolic/operations.hpp"
 
 namespace lotka {
 namespace {
 
-/// For each node, the states of which any one at 0 makes the node 0.
+/// The operand whose sign decides whether a node vanishes with its other one: the c of min(x, c),
+/// max(x, c) and x^c.
+std::optional<Expr> deciding_operand(const Graph& graph, Expr node) {
+  const Op op = graph.op(node);
+  if (op != Op::min && op != Op::max && op != Op::power) return std::nullopt;
+  if (!graph.varies(graph.operand(node, 1))) return graph.operand(node, 1);
+  if (op != Op::power && !graph.varies(graph.operand(node, 0))) return graph.operand(node, 0);
+  return std::nullopt;
+}
+
+bool keeps_zero(Op op, double deciding) {
+  return op == Op::min ? deciding >= 0 : op == Op::max ? deciding <= 0 : deciding > 0;
+}
+
+/// For each node, the states of which any one at 0 makes the node 0. A node with a deciding operand
+/// is taken to vanish, unless it is among the sorted `exceptions`.
 class Zeros {
  public:
-  Zeros(const Graph& graph, std::span<const Expr> roots)
-      : graph_(graph), states_(graph, roots), varies_(states_.nodes()) {
+  Zeros(const Graph& graph, std::span<const Expr> roots, std::span<const Expr> exceptions = {})
+      : graph_(graph), states_(graph, roots) {
     for (const Expr node : states_.nodes()) {
-      varies_[node] = static_cast<char>(graph.op(node) == Op::state || graph.op(node) == Op::time);
-      for (const Expr operand : graph.operands(node)) {
-        varies_[node] = std::max(varies_[node], varies_[operand]);
-      }
-      states_[node] = work_out(node);
+      if (!std::ranges::binary_search(exceptions, node)) states_[node] = work_out(node);
     }
   }
 
@@ -65,9 +77,7 @@ class Zeros {
         return common(in[1], in[2]);
       case Op::min:
       case Op::max:
-        // A fixed cap, as in min(a*x, c), may or may not leave 0 alone: the numbers tell.
-        if (varies_[in[0]] == 0 || varies_[in[1]] == 0) return either(in[0], in[1]);
-        return common(in[0], in[1]);
+        return deciding_operand(graph_, node) ? either(in[0], in[1]) : common(in[0], in[1]);
         // clang-format off
       case Op::divide: case Op::negate: case Op::power: case Op::abs: case Op::sqrt:
       case Op::expm1: case Op::log1p: case Op::sin: case Op::tan: case Op::asin: case Op::atan:
@@ -81,7 +91,6 @@ class Zeros {
 
   const Graph& graph_;
   NodeMap<States> states_;
-  NodeMap<char> varies_;
 };
 
 /// 1 - exp(u) and log(1 + u) lose every digit for a tiny u, which is where populations matter.
@@ -200,6 +209,28 @@ PopulationTest::PopulationTest(const Model& model)
   for (std::size_t i = 0; i < roots.size(); ++i) {
     if (has_pole[i] && relative_rates_[i]) doubtful_.push_back(i);
   }
+  if (doubtful_.empty()) return;
+
+  rates_ = without_cancellation(graph_, model.rates());
+  const ChangingParameters changing(model);
+  for (const Expr node : graph_.reachable(rates_)) {
+    if (const std::optional<Expr> operand = deciding_operand(graph_, node)) {
+      provisos_.push_back({node, *operand, changing.find_in(graph_, *operand).has_value()});
+    }
+  }
+}
+
+void PopulationTest::check_provisos(const Point& point, std::vector<bool>& is_population) const {
+  std::vector<Expr> broken;
+  for (const auto& [node, operand, may_change] : provisos_) {
+    if (may_change || !keeps_zero(graph_.op(node), evaluate(graph_, operand, point)))
+      broken.push_back(node);
+  }
+  if (broken.empty()) return;
+  const Zeros zeros(graph_, rates_, broken);
+  for (const std::size_t i : doubtful_) {
+    if (!zeros.vanishes(rates_[i], i)) is_population[i] = false;
+  }
 }
 
 std::vector<bool> PopulationTest::operator()(const Point& point) const {
@@ -224,6 +255,7 @@ std::vector<bool> PopulationTest::operator()(const Point& point) const {
     is_population[i] = std::isfinite(smaller) && std::abs(smaller) <= std::abs(small) * (1 + 1e-6);
     states[i] = kept;
   }
+  check_provisos(point, is_population);
   return is_population;
 }
 

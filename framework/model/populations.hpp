@@ -29,10 +29,20 @@ class PopulationTest {
   [[nodiscard]] std::vector<bool> operator()(const Point& point) const;
 
  private:
+  /// A node, such as max(x, c), that vanishes with a state only for some values of an operand.
+  struct Proviso {
+    Expr node;
+    Expr operand;
+    bool may_change;  ///< by an event
+  };
+  void check_provisos(const Point& point, std::vector<bool>& is_population) const;
+
   Graph graph_;
   std::vector<std::optional<Expr>> relative_rates_;
   /// The states whose relative rate divides by, or takes a power or logarithm of, what vanishes.
   std::vector<std::size_t> doubtful_;
+  std::vector<Expr> rates_;
+  std::vector<Proviso> provisos_;
 };
 
 }  // namespace lotka

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "lotka/term.hpp"
-#include "symbolic/derivatives.hpp"
 #include "symbolic/node_map.hpp"
 #include "symbolic/operations.hpp"
 
@@ -43,23 +42,6 @@ std::vector<Expr> rounding_scales(Graph& graph, std::span<const Expr> roots) {
     }
     return scale;
   });
-}
-
-std::vector<Expr> own_slopes(Graph& graph, std::span<const Expr> rates) {
-  const std::size_t most_visits = 1'000'000 + 20 * graph.size();
-  std::size_t visits = 0;
-  std::vector<Expr> slopes(rates.size());
-  for (std::size_t i = 0; i < rates.size() && visits < most_visits; ++i) {
-    const Expr own = graph.state(i);
-    const auto column_of = [&](Expr node) {
-      ++visits;
-      return node == own ? std::optional<std::size_t>(0) : std::nullopt;
-    };
-    for (const JacobianEntry& entry : sparse_derivatives(graph, rates.subspan(i, 1), column_of)) {
-      slopes[i] = entry.value;
-    }
-  }
-  return slopes;
 }
 
 }  // namespace lotka

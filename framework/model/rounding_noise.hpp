@@ -12,8 +12,4 @@ namespace lotka {
 /// bound (Higham, Accuracy and Stability of Numerical Algorithms, section 3.3).
 [[nodiscard]] std::vector<Expr> rounding_scales(Graph& graph, std::span<const Expr> roots);
 
-/// The derivative of each rate by its own state, without the rows of matrix products. It is 0 for
-/// rates so entangled that working it out would cost as much as a dense Jacobian.
-[[nodiscard]] std::vector<Expr> own_slopes(Graph& graph, std::span<const Expr> rates);
-
 }  // namespace lotka

@@ -44,19 +44,10 @@ std::string derivative_name(const std::string& of, const std::string& by) {
   return fmt::format("d({})/d({})", of, by);
 }
 
-[[noreturn]] void refuse_unknown(const Model& model, const std::string& name) {
-  std::vector<std::string> known;
-  known.reserve(model.parameters.size() + model.states.size());
-  for (const Parameter& parameter : model.parameters) known.push_back(parameter.name);
-  for (const State& state : model.states) known.push_back(state.name);
-  throw Error(fmt::format("'{}' is neither a parameter nor a state", name), {},
-              suggest(name, known));
-}
-
 void check_directions(const Model& model, std::span<const std::string> by) {
   for (std::size_t k = 0; k < by.size(); ++k) {
     const auto parameter = model.find_parameter(by[k]);
-    if (!parameter && !model.find_state(by[k])) refuse_unknown(model, by[k]);
+    if (!parameter && !model.find_state(by[k])) throw unknown_input(model, by[k]);
     if (holds(by.first(k), by[k])) throw Error(fmt::format("'{}' is named twice", by[k]));
     if (parameter && model.parameters[*parameter].structural) {
       throw Error(fmt::format("'{}' shapes the model, so nothing has a derivative by it", by[k]),
@@ -75,18 +66,6 @@ std::vector<std::size_t> definition_order(const Model& model) {
   return order;
 }
 
-std::vector<bool> assigned_parameters(const Model& model) {
-  std::vector<bool> assigned(model.parameters.size());
-  for (const Event& event : model.events) {
-    for (const Event::Action& action : event.actions) {
-      if (model.graph.op(action.target) == Op::parameter) {
-        assigned[model.graph.index(action.target)] = true;
-      }
-    }
-  }
-  return assigned;
-}
-
 // The derivative of what a parameter or a state starts from.
 Expr seed(Variation& variation, std::size_t direction, Expr definition, bool pinned, bool varied) {
   Graph& graph = variation.model.graph;
@@ -98,7 +77,7 @@ Expr seed(Variation& variation, std::size_t direction, Expr definition, bool pin
 // just as the parameter that it belongs to does.
 void vary_parameters(Variation& variation, const Model& original, std::span<const std::string> by,
                      std::span<const std::string> pinned) {
-  const std::vector<bool> assigned = assigned_parameters(original);
+  const std::vector<bool> assigned = assigned_by_events(original, Op::parameter);
   variation.parameter_tangents.assign(by.size(), std::vector<Expr>(assigned.size()));
   for (const std::size_t j : definition_order(original)) {
     const Parameter& parameter = original.parameters[j];

@@ -10,8 +10,9 @@
 namespace lotka {
 namespace {
 
-bool is_truth(Op op) { return op >= Op::less && op <= Op::logical_not; }
-bool is_step(Op op) { return is_truth(op) || op == Op::sign || op == Op::floor || op == Op::ceil; }
+bool is_step(Op op) {
+  return gives_truth(op) || op == Op::sign || op == Op::floor || op == Op::ceil;
+}
 
 }  // namespace
 

@@ -24,31 +24,19 @@ class Freezer {
       origin_ = node;
       const Expr rebuilt = rebuild(graph_, node, in);
       const bool is_simplified = graph_.op(rebuilt) != graph_.op(node);
-      return is_simplified || depends(rebuilt) == 0 ? rebuilt : freeze_node(rebuilt);
+      return is_simplified || !graph_.varies(rebuilt) ? rebuilt : freeze_node(rebuilt);
     });
   }
 
   std::vector<Guard> guards;
 
  private:
-  static constexpr char on_time = 1;
-  static constexpr char on_state = 2;
-
-  char depends(Expr node) {
-    for (auto id = static_cast<std::uint32_t>(depends_.size()); id <= node.id; ++id) {
-      const Op op = graph_.op({id});
-      int found = (op == Op::time ? on_time : 0) | (op == Op::state ? on_state : 0);
-      for (const Expr operand : graph_.operands({id})) found |= depends_[operand.id];
-      depends_.push_back(static_cast<char>(found));
-    }
-    return depends_[node.id];
-  }
-
   Term mode_of(Guard::Kind kind, Expr value) {
     const auto [known, is_new] = guard_for_.try_emplace({kind, value}, guards.size());
     const Term mode(graph_, graph_.parameter(first_mode_ + known->second));
     if (is_new) {
-      const bool time_only = depends(value) == on_time;
+      const bool time_only =
+          graph_.depends_on(value, Op::time) && !graph_.depends_on(value, Op::state);
       if (kind == Guard::Kind::kink) {
         const Term side = call(Op::select, call(Op::less, mode, 0.0), graph_.constant(-kink_margin),
                                graph_.constant(kink_margin));
@@ -109,7 +97,6 @@ class Freezer {
 
   Graph& graph_;
   std::size_t first_mode_;
-  std::vector<char> depends_;
   std::map<std::pair<Guard::Kind, Expr>, std::size_t> guard_for_;
   Expr origin_;
   bool in_rates_ = false;

@@ -4,6 +4,7 @@
 
 #include "lotka/canvas.hpp"
 #include "lotka/error.hpp"
+#include "lotka/text.hpp"
 #include "plot/axes.hpp"
 #include "plot/contents.hpp"
 #include "plot/legend.hpp"

@@ -9,7 +9,6 @@
 namespace lotka::plot {
 namespace {
 
-constexpr char32_t replacement = 0xFFFD;
 constexpr double bold_widening = 1.15;
 
 struct Character {
@@ -19,11 +18,8 @@ struct Character {
 
 Character take(std::string_view& text) {
   const auto [code, length] = first_code_point(text);
-  // XML allows neither U+FFFE nor U+FFFF.
-  const bool valid = length > 0 && code != 0xFFFE && code != 0xFFFF;
-  const Character character =
-      valid ? Character{code, text.substr(0, length)} : Character{replacement, "\uFFFD"};
-  text.remove_prefix(std::max<std::size_t>(length, 1));
+  const Character character{code, text.substr(0, std::max<std::size_t>(length, 1))};
+  text.remove_prefix(character.bytes.size());
   return character;
 }
 
@@ -67,15 +63,6 @@ std::string shorten(std::string_view text, double room, double (*width_of)(char3
 }
 
 }  // namespace
-
-std::string printable(std::string_view text) {
-  std::string result;
-  while (!text.empty()) {
-    const auto [code, bytes] = take(text);
-    result += code < 0x20 || (code >= 0x7F && code < 0xA0) ? " " : bytes;
-  }
-  return result;
-}
 
 std::string_view as_title(std::string_view text) {
   if (text.ends_with('.') && !text.ends_with("..")) text.remove_suffix(1);

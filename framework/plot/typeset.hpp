@@ -10,9 +10,6 @@
 
 namespace lotka::plot {
 
-/// Valid UTF-8 without control characters, whatever `text` holds.
-[[nodiscard]] std::string printable(std::string_view text);
-
 /// Without the full stop that ends a model's opening comment.
 [[nodiscard]] std::string_view as_title(std::string_view text);
 

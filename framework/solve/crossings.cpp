@@ -3,19 +3,24 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solve/pulses.hpp"
+
 namespace lotka {
 namespace {
 
-/// A guard that is all rounding noise would be halved for ever.
+/// A guard that is all rounding noise would be halved for ever. One that only swings often comes
+/// clear at a modest depth, and each interval that does earns more halvings.
 constexpr int most_halvings = 200;
+constexpr int deepest_earning = 20;
 constexpr int deepest_halving = 45;
 
 }  // namespace
 
-CrossingSearch::CrossingSearch(Modes& modes, Integrator& integrator, std::size_t states)
-    : modes_(modes),
+CrossingSearch::CrossingSearch(const Plan& plan, Modes& modes, Integrator& integrator)
+    : may_pulse_(plan.guards_may_pulse()),
+      modes_(modes),
       integrator_(integrator),
-      state_(states),
+      state_(plan.original().size()),
       samples_((degree + 1) * modes.size()),
       sizes_(modes.size()) {}
 
@@ -64,7 +69,10 @@ std::optional<CrossingSearch::Bracket> CrossingSearch::search(double begin, doub
   for (std::size_t k = 0; may_halve && !is_unclear && k < modes_.size(); ++k) {
     is_unclear = may_hide_a_crossing(k);
   }
-  if (!is_unclear) return seen;
+  if (!is_unclear) {
+    if (may_halve && depth <= deepest_earning) halvings_left_ += 2;
+    return seen;
+  }
   --halvings_left_;
   if (seen) end = seen->outside;
   const double middle = begin + (end - begin) / 2;
@@ -127,8 +135,14 @@ double CrossingSearch::just_past(double time, double begin, double end, const Co
 }
 
 std::optional<Crossing> CrossingSearch::first_in(double begin, double end, const Course& course) {
-  halvings_left_ = most_halvings;
-  const std::optional<Bracket> found = search(begin, end, 0);
+  const double longest = may_pulse_ ? course.length() / steps_against_pulses : HUGE_VAL;
+  std::optional<Bracket> found;
+  for (double from = begin, to = NAN; !found && to != end; from = to) {
+    to = std::abs(end - from) > 1.5 * longest ? from + course.direction() * longest : end;
+    if (to == from) to = end;
+    halvings_left_ = most_halvings;
+    found = search(from, to, 0);
+  }
   if (!found) return std::nullopt;
   const Bracket bracket = narrow(*found, 1e-18 * std::abs(end - begin));
   const double past = just_past(bracket.outside, begin, end, course);

@@ -21,7 +21,7 @@ struct Crossing {
 /// interval is halved, so that a guard which crosses and comes back within a step is caught.
 class CrossingSearch {
  public:
-  CrossingSearch(Modes& modes, Integrator& integrator, std::size_t states);
+  CrossingSearch(const Plan& plan, Modes& modes, Integrator& integrator);
 
   [[nodiscard]] std::optional<Crossing> first_in(double begin, double end, const Course& course);
 
@@ -43,6 +43,7 @@ class CrossingSearch {
   [[nodiscard]] Bracket narrow(Bracket bracket, double resolution);
   [[nodiscard]] double just_past(double time, double begin, double end, const Course& course);
 
+  bool may_pulse_;
   Modes& modes_;
   Integrator& integrator_;
   std::vector<double> state_;

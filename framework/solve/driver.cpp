@@ -51,7 +51,7 @@ Solver::Driver::Driver(std::shared_ptr<const System> system, const Toolbox& tool
       integrator_(plan_, toolbox, method, options_, now_, stats_),
       timetable_(plan_),
       modes_(plan_, now_),
-      crossings_(modes_, integrator_, system_->size()),
+      crossings_(plan_, modes_, integrator_),
       events_(plan_, now_, modes_, stats_),
       // A step of a large model takes long enough to be worth a look at the user.
       check_interval_(system_->size() > 50 ? 1 : 256) {

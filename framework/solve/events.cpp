@@ -42,7 +42,7 @@ Events::Events(const Plan& plan, Instant& now, Modes& modes, Stats& stats)
     armed_.push_back({std::get_if<Event::When>(&event.trigger), values_.size()});
     values_.resize(values_.size() + 2 * event.actions.size());
   }
-  // Interpreted, since they run seldom and a model of many patches has as many events.
+  // Interpreted, since they run seldom and a large model may have thousands.
   actions_ = plan.original().cached("actions", [this] {
     Graph graph = model_.graph;
     std::vector<Formula> formulas;
@@ -90,7 +90,7 @@ void Events::test_conditions() {
 }
 
 /// Gaps that shrink to the rounding of the time, as a bouncing ball's do, would go on for ever.
-/// SBML's (persistent) resets pass that point: they end once they no longer clear the condition.
+/// Persistent resets pass that point: they end once they no longer clear the condition.
 bool Events::is_piling_up(Armed& armed) const {
   const double gap = std::abs(now_.time - armed.last_time);
   armed.last_time = now_.time;
@@ -159,9 +159,9 @@ void Events::fire_due(double past, std::span<Observer* const> observers, Afterma
 
 Events::Aftermath Events::settle(double past, std::span<Observer* const> observers) {
   Aftermath aftermath;
-  if (modes_.refresh(past, true)) {
+  if (modes_.refresh_touching(past)) {
     if (!armed_.empty()) fire_due(past, observers, aftermath);
-    modes_.refresh(past);
+    modes_.let_go(past);
   }
   if (!armed_.empty() && !aftermath.gave_nan) fire_due(past, observers, aftermath);
   return aftermath;

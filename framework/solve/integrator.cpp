@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "solve/pulses.hpp"
+
 namespace lotka {
 namespace {
 
@@ -45,8 +47,9 @@ Integrator::Integrator(const Plan& plan, const Toolbox& toolbox, const Method& m
 
 void Integrator::begin_run(const Course& course) {
   course_ = course;
-  const bool needs_cap = plan_.is_forced() || now_.state.empty();
-  max_step_ = options_.max_step.value_or(needs_cap ? course.length() / 100 : HUGE_VAL);
+  const bool needs_cap = plan_.rates_may_pulse() || now_.state.empty();
+  max_step_ =
+      options_.max_step.value_or(needs_cap ? course.length() / steps_against_pulses : HUGE_VAL);
   if (!is_adaptive_) grid_ = TimeGrid(course.from, *options_.step * course.direction());
   form_.begin_run(now_.point());
   tolerances_.begin_run(now_.state);

@@ -16,7 +16,9 @@ Modes::Modes(const Plan& plan, Instant& now)
       guards_(plan.guards()),
       now_(now),
       modes_(std::span(now.parameters).subspan(plan.first_mode(), guards_.size())),
-      values_(guards_.size()) {
+      values_(guards_.size()),
+      touches_(guards_.size(), NAN),
+      has_equality_(std::ranges::count(guards_, Guard::Kind::equality, &Guard::kind) > 0) {
   if (guards_.empty()) return;
   formula_ = plan.compiled("guards", [this](Graph&) {
     std::vector<Expr> values;
@@ -28,7 +30,8 @@ Modes::Modes(const Plan& plan, Instant& now)
 
 void Modes::begin_run(const Course& course) {
   course_ = course;
-  std::fill(modes_.begin(), modes_.end(), 0.0);
+  std::ranges::fill(modes_, 0.0);
+  std::ranges::fill(touches_, NAN);
 }
 
 void Modes::evaluate(double time, const double* state, double* values) {
@@ -54,27 +57,20 @@ double Modes::margin(std::size_t k, double value) const {
   return mode == 0 ? -std::abs(value) : mode * value;
 }
 
-bool Modes::refresh(double time, bool touching) {
-  bool touched = false;
+void Modes::refresh(double time) {
   // A guard may read the modes of those before it, so each pass settles one more level of nesting.
   for (std::size_t pass = 0; pass <= size() && !guards_.empty(); ++pass) {
     evaluate(time, now_.state.data(), values_.data());
     bool changed = false;
     for (std::size_t k = 0; k < size(); ++k) {
       const Guard& guard = guards_[k];
-      double wanted = mode_for(k, values_[k]);
+      double wanted = values_[k] == touches_[k] ? 0 : mode_for(k, values_[k]);
       if (guard.kind == Guard::Kind::held_series) {
         const double ahead = 2 * std::max(course_.rounding(time), 1e-300);
         const bool has_ended = !course_.before(time, course_.to);
         wanted = plan_.graph()
                      .series_of(guard.value)
                      ->at(time + (has_ended ? 1 : course_.direction()) * ahead);
-      }
-      if (touching && guard.kind == Guard::Kind::equality) {
-        if (wanted * modes_[k] < 0 || (touched && modes_[k] == 0)) {
-          touched = true;
-          wanted = 0;
-        }
       }
       if (same(wanted, modes_[k])) continue;
       modes_[k] = wanted;
@@ -83,7 +79,32 @@ bool Modes::refresh(double time, bool touching) {
     }
     if (!changed) break;
   }
+}
+
+bool Modes::refresh_touching(double time) {
+  if (!has_equality_) return refresh(time), false;
+  const std::vector<double> sides(modes_.begin(), modes_.end());
+  std::vector<double> reached(size());
+  evaluate(time, now_.state.data(), reached.data());
+  refresh(time);
+  bool touched = false;
+  for (std::size_t k = 0; k < size(); ++k) {
+    if (guards_[k].kind != Guard::Kind::equality || sides[k] == 0) continue;
+    // A value that jumps, as that of mod(t, 7) == 3 does, skips all that lies between its ends.
+    const double nearest = std::min(std::abs(reached[k]), std::abs(values_[k]));
+    const double jump = std::abs(values_[k] - reached[k]);
+    const bool jumps_at_zero = std::isfinite(jump) && nearest < 1e-7 * jump;
+    if (!jumps_at_zero && !(reached[k] * sides[k] < 0)) continue;
+    touches_[k] = values_[k];
+    touched = true;
+  }
+  if (touched) refresh(time);
   return touched;
+}
+
+void Modes::let_go(double time) {
+  std::ranges::fill(touches_, NAN);
+  refresh(time);
 }
 
 std::optional<std::size_t> Modes::take_change_in_rates() {

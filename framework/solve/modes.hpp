@@ -27,9 +27,12 @@ class Modes {
   /// How far a value is inside its mode; negative outside.
   [[nodiscard]] double margin(std::size_t k, double value) const;
 
-  /// Sets every mode for the state of `now` at `time`. With `touching`, an equality that has been
-  /// crossed is set as holding instead; the result tells whether there was one.
-  bool refresh(double time, bool touching = false);
+  /// Sets every mode for the state of `now` at `time`.
+  void refresh(double time);
+  /// The same, but an equality that has just been passed holds, until `let_go` or until its value
+  /// changes. Tells whether there is one.
+  bool refresh_touching(double time);
+  void let_go(double time);
   /// The last guard of the rates to have changed since the last call, if any.
   std::optional<std::size_t> take_change_in_rates();
 
@@ -42,6 +45,8 @@ class Modes {
   std::span<double> modes_;
   Formula formula_;
   std::vector<double> values_;
+  std::vector<double> touches_;  ///< the value at which an equality is taken to hold, or NaN
+  bool has_equality_ = false;
   Course course_;
   std::optional<std::size_t> change_in_rates_;
 };

@@ -13,6 +13,8 @@ namespace {
 constexpr double default_points = 201;
 constexpr double most_rows = 1e9;
 
+}  // namespace
+
 void require_within(const Course& course, const char* name, double time) {
   if (std::isfinite(time) && !course.before(time, course.from) && !course.before(course.to, time))
     return;
@@ -21,8 +23,6 @@ void require_within(const Course& course, const char* name, double time) {
                   format_number(course.from), format_number(course.to)),
       {}, "set 'from' and 'to' to include it");
 }
-
-}  // namespace
 
 OutputTimes::OutputTimes(const OutputOptions& options, const Course& course,
                          std::optional<double> step)
@@ -75,7 +75,8 @@ double OutputTimes::at(double index) const {
   if (index == 0 && !grid_) return begin_;
   if (index == count_ - 1) return course_.to;
   if (grid_) return grid_->at(index);
-  return (begin_ * (count_ - 1 - index) + course_.to * index) / (count_ - 1);
+  const double time = (begin_ * (count_ - 1 - index) + course_.to * index) / (count_ - 1);
+  return std::isfinite(time) ? time : std::lerp(begin_, course_.to, index / (count_ - 1));
 }
 
 void OutputTimes::advance() {

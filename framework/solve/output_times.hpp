@@ -9,6 +9,9 @@
 
 namespace lotka {
 
+/// Throws Error if the option `name` has a time outside the run.
+void require_within(const Course& course, const char* name, double time);
+
 /// Gives them one by one, so that ten million take no memory.
 class OutputTimes {
  public:

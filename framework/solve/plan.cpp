@@ -6,6 +6,7 @@
 #include "lotka/term.hpp"
 #include "model/expressions.hpp"
 #include "solve/instant.hpp"
+#include "solve/pulses.hpp"
 
 namespace lotka {
 const Plan& Plan::of(const System& system, bool adaptive) {
@@ -18,7 +19,7 @@ Plan::Plan(const System& system, bool adaptive)
       populations_(system.model()),
       graph_(populations_.graph()),
       is_adaptive_(adaptive),
-      is_forced_(contains(graph_, system.model().rates(), Op::time)) {
+      rates_may_pulse_(may_hide_pulses(graph_, system.model().rates())) {
   const Model& model = system.model();
   std::vector<Expr> rates;
   if (adaptive) {
@@ -31,6 +32,7 @@ Plan::Plan(const System& system, bool adaptive)
     const auto* when = std::get_if<Event::When>(&event.trigger);
     conditions.push_back(when != nullptr ? when->condition : Expr{});
   }
+  guards_may_pulse_ = may_hide_pulses(graph_, conditions);
   frozen_ = freeze_switches(graph_, rates, conditions, first_mode());
   if (std::any_of(guards().begin(), guards().end(), [](const Guard& g) { return g.in_rates; })) {
     held_ = compile_form(graph_, std::span(frozen_.rates).first(system.size()));
@@ -38,6 +40,13 @@ Plan::Plan(const System& system, bool adaptive)
   for (const Expr node : graph_.reachable(all_expressions(model))) {
     if (graph_.op(node) == Op::series) series_.push_back(graph_.series_of(node));
   }
+}
+
+bool Plan::stops_for(const Series& series) const {
+  return is_adaptive_ || std::ranges::any_of(guards(), [&](const Guard& guard) {
+           return guard.kind == Guard::Kind::held_series &&
+                  graph_.series_of(guard.value).get() == &series;
+         });
 }
 
 std::shared_ptr<const System> Plan::compile_form(Graph graph, std::span<const Expr> rates) const {

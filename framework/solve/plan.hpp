@@ -25,8 +25,10 @@ class Plan {
   /// One for each event, 0 for a timed one.
   [[nodiscard]] const std::vector<Expr>& conditions() const { return frozen_.conditions; }
   [[nodiscard]] const std::vector<std::shared_ptr<const Series>>& series() const { return series_; }
-  /// Whether a rate depends on `t`.
-  [[nodiscard]] bool is_forced() const { return is_forced_; }
+  [[nodiscard]] bool rates_may_pulse() const { return rates_may_pulse_; }
+  [[nodiscard]] bool guards_may_pulse() const { return guards_may_pulse_; }
+  /// Whether the run must stop at its times. Nothing but an event cuts a fixed step short.
+  [[nodiscard]] bool stops_for(const Series& series) const;
 
   [[nodiscard]] std::size_t first_mode() const { return original_->model().parameters.size(); }
   [[nodiscard]] std::size_t first_sign() const { return first_mode() + guards().size(); }
@@ -51,7 +53,8 @@ class Plan {
   Frozen frozen_;  ///< its rates are the model's, then the relative rates
   std::vector<std::shared_ptr<const Series>> series_;
   bool is_adaptive_;
-  bool is_forced_;
+  bool rates_may_pulse_;
+  bool guards_may_pulse_ = false;
   std::shared_ptr<const System> held_;
 };
 

@@ -36,7 +36,7 @@ void Timetable::begin_run(const Course& course, const Point& start) {
   schedules_.clear();
   for (const std::shared_ptr<const Series>& series : plan_.series()) {
     require_covered(*series, course);
-    add_times(std::nullopt, series->times);
+    if (plan_.stops_for(*series)) add_times(std::nullopt, series->times);
   }
   for (std::size_t k = 0; k < plan_.original().model().events.size(); ++k) add_event(k, start);
   find_next_stop();
@@ -66,7 +66,9 @@ void Timetable::add_event(std::size_t index, const Point& start) {
   } else if (const auto* every = std::get_if<Event::Every>(&event.trigger)) {
     const double period = time_of(every->period);
     const double origin = every->first ? time_of(*every->first) : course_.from;
-    if (!(period > 100 * std::max(course_.rounding(course_.to), 1e-12 * course_.length()))) {
+    const double rounding = std::max(course_.rounding(course_.to), 1e-12 * course_.length());
+    const bool begins_earlier = std::isfinite(origin) && course_.before(origin, course_.from);
+    if (!(period > 100 * std::max(rounding, begins_earlier ? course_.rounding(origin) : 0))) {
       throw Error(
           fmt::format("the period of '{}' is {}; it must be above 0, and not lost in the span",
                       describe(model, event), format_number(period)),

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/rounding_noise.hpp"
+#include "symbolic/derivatives.hpp"
 
 namespace lotka {
 namespace {

@@ -127,9 +127,30 @@ std::vector<Expr> tangents(Graph& graph, std::span<const Expr> roots,
   });
 }
 
-Expr derivative(Graph& graph, Expr root, Expr leaf) {
+std::vector<Expr> derivatives(Graph& graph, std::span<const Expr> roots, Expr leaf) {
   const Expr one = graph.constant(1);
-  return tangents(graph, {&root, 1}, [&](Expr other) { return other == leaf ? one : zero; })[0];
+  return tangents(graph, roots, [&](Expr other) { return other == leaf ? one : zero; });
+}
+
+Expr derivative(Graph& graph, Expr root, Expr leaf) {
+  return derivatives(graph, {&root, 1}, leaf)[0];
+}
+
+std::vector<Expr> own_slopes(Graph& graph, std::span<const Expr> rates) {
+  const std::size_t most_visits = 1'000'000 + 20 * graph.size();
+  std::size_t visits = 0;
+  std::vector<Expr> slopes(rates.size());
+  for (std::size_t i = 0; i < rates.size() && visits < most_visits; ++i) {
+    const Expr own = graph.state(i);
+    const auto column_of = [&](Expr node) {
+      ++visits;
+      return node == own ? std::optional<std::size_t>(0) : std::nullopt;
+    };
+    for (const JacobianEntry& entry : sparse_derivatives(graph, rates.subspan(i, 1), column_of)) {
+      slopes[i] = entry.value;
+    }
+  }
+  return slopes;
 }
 
 std::vector<JacobianEntry> sparse_derivatives(

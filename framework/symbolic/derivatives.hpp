@@ -14,4 +14,11 @@ namespace lotka {
     Graph& graph, std::span<const Expr> roots,
     const std::function<std::optional<std::size_t>(Expr)>& column_of);
 
+/// Of each of `roots` by one leaf.
+[[nodiscard]] std::vector<Expr> derivatives(Graph& graph, std::span<const Expr> roots, Expr leaf);
+
+/// The derivative of each rate by its own state, without the rows of matrix products. It is 0 for
+/// rates so entangled that working it out would cost as much as a dense Jacobian.
+[[nodiscard]] std::vector<Expr> own_slopes(Graph& graph, std::span<const Expr> rates);
+
 }  // namespace lotka

@@ -33,10 +33,8 @@ double value_of(const Graph& graph, Expr node, const Point& point, const NodeMap
       return 0;
     case Op::row: {
       const std::span<const Expr> vector = graph.operands(operands[0]);
-      double sum = 0;
-      for_each_in_row(*graph.matrix_of(operands[0]), graph.index(node),
-                      [&](std::size_t column, double a) { sum += a * known[vector[column]]; });
-      return sum;
+      return row_times(*graph.matrix_of(operands[0]), graph.index(node),
+                       [&](std::size_t column) { return known[vector[column]]; });
     }
     default: {
       std::array<double, 3> values{};

@@ -91,7 +91,9 @@ Expr Graph::intern(const Node& node) {
     if (buckets_[at].hash == hash && nodes_[buckets_[at].node.id] == node) return buckets_[at].node;
   }
   const Expr added{static_cast<std::uint32_t>(nodes_.size())};
-  nodes_.push_back(node);
+  std::uint8_t& leaves = nodes_.emplace_back(node).leaves;
+  if (node.op <= Op::argument) leaves = 1U << static_cast<unsigned>(node.op);
+  for (const Expr operand : operands(added)) leaves |= nodes_[operand.id].leaves;
   buckets_[at] = {hash, added};
   if (2 * nodes_.size() > buckets_.size()) grow();
   return added;

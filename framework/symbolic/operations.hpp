@@ -45,7 +45,7 @@ struct Operation {
 [[nodiscard]] const Operation& operation(Op op);
 /// The operation that model text calls as `name(…)`.
 [[nodiscard]] std::optional<Op> function_named(std::string_view name);
-[[nodiscard]] constexpr bool is_comparison(Op op) { return op >= Op::less && op <= Op::not_equal; }
+[[nodiscard]] constexpr bool is_sum(Op op) { return op == Op::add || op == Op::subtract; }
 
 /// The operation of `node` in `from`, on operands in `to`, which may be the same graph.
 Expr rebuild(const Graph& from, Expr node, std::span<const Expr> operands, Graph& to);

@@ -68,7 +68,7 @@ std::optional<Binding> binding_of(Op op) {
   if (op == Op::multiply || op == Op::absorbing_multiply || op == Op::divide)
     return Binding::product;
   if (op == Op::power) return Binding::power;
-  if (op >= Op::less && op <= Op::not_equal) return Binding::comparison;
+  if (is_comparison(op)) return Binding::comparison;
   if (op == Op::logical_and) return Binding::both;
   if (op == Op::logical_or) return Binding::either;
   return std::nullopt;

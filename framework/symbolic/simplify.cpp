@@ -11,8 +11,6 @@
 namespace lotka {
 namespace {
 
-bool is_sum(Op op) { return op == Op::add || op == Op::subtract; }
-
 bool is_product(Op op) {
   return op == Op::multiply || op == Op::absorbing_multiply || op == Op::divide || op == Op::negate;
 }

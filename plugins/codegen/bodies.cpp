@@ -19,9 +19,19 @@ constexpr std::size_t largest_part = 300;
 constexpr std::size_t largest_repeated_part = 24;
 constexpr std::size_t deepest_part = 16;
 
+// Whether a parameter that is computed from others comes out infinite or NaN.
+bool has_overflow(const Model& model) {
+  const std::vector<double> values = resolve(model).parameters;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!std::isfinite(values[i]) && !model.graph.value(model.parameters[i].value)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
-Bodies::Bodies(Model& model, const Dialect& dialect) : model_(model), dialect_(dialect) {
+Bodies::Bodies(Model& model, const Dialect& dialect)
+    : model_(model), dialect_(dialect), may_overflow_(has_overflow(model)) {
   Graph& graph = model_.graph;
   std::vector<std::pair<Expr, Name>> wanted;
   for (std::size_t i = 0; i < model_.states.size(); ++i) {
@@ -71,7 +81,7 @@ std::string Bodies::number(double value) const {
 std::string Bodies::statement(const std::string& name, const std::string& value,
                               const std::string& label) const {
   return fmt::format(fmt::runtime(dialect_.assignment), name, value) +
-         (label.empty() ? "" : "  # " + one_line(label));
+         (label.empty() ? "" : "  # " + printable(label));
 }
 
 std::string Bodies::vector(std::span<const double> values) const {
@@ -136,8 +146,9 @@ void Bodies::define(std::span<const Expr> roots, bool in_function, std::set<Expr
     const Expr value = is_parameter ? model_.parameters[graph.index(node)].value : node;
     if (is_parameter && !graph.value(value))
       define(std::array{value}, in_function, done, statements);
-    statements.push_back(
-        statement(names_[node].text, print(value, in_function, !is_parameter), names_[node].label));
+    std::string text = print(value, in_function, !is_parameter);
+    if (is_parameter) text = dialect_.real(text, gives_truth(graph.op(value)), may_overflow_);
+    statements.push_back(statement(names_[node].text, text, names_[node].label));
   }
 }
 

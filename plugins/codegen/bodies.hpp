@@ -55,6 +55,7 @@ class Bodies {
 
   Model& model_;
   const Dialect& dialect_;
+  bool may_overflow_;
   std::vector<Expr> carried_;
   std::set<std::string> taken_;
   std::map<Expr, Name> names_;

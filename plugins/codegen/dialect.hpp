@@ -25,6 +25,9 @@ struct Dialect {
   std::string_view no;
   /// As `Notation::call`.
   std::optional<std::string> (*operation)(const Graph&, Expr, std::span<const std::string>);
+  /// The `text` of a parameter's value, as a real number. `may_overflow` if infinities or NaN arise
+  /// among the parameters.
+  std::string (*real)(const std::string& text, bool is_truth, bool may_overflow);
 
   std::string_view indent;
   std::string_view assignment;  ///< name, value

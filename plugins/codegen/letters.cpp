@@ -67,10 +67,4 @@ std::string ascii_identifier(std::string_view name) {
   return identifier.empty() || !std::isalpha(identifier[0]) ? 'x' + identifier : identifier;
 }
 
-std::string one_line(std::string_view text) {
-  std::string line(text);
-  std::replace_if(line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  return line;
-}
-
 }  // namespace lotka::codegen

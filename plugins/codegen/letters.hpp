@@ -15,7 +15,5 @@ namespace lotka::codegen {
 [[nodiscard]] bool is_greek_command(std::string_view name);
 /// Letters, digits and `_`, beginning with a letter: "N[1,2]" gives "N_1_2", and "α" "alpha".
 [[nodiscard]] std::string ascii_identifier(std::string_view name);
-/// With spaces for control characters, so that it cannot end a comment.
-[[nodiscard]] std::string one_line(std::string_view text);
 
 }  // namespace lotka::codegen

@@ -1,6 +1,7 @@
 // Python with NumPy and SciPy.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <vector>
 
 #include "bodies.hpp"
@@ -156,21 +157,38 @@ std::string function_name(Op op) {
   return fmt::format("np.{}", name_of(op));
 }
 
+// NumPy's integers wrap round.
+std::string with_point(const std::string& text) {
+  return text.find_first_not_of("-0123456789") == std::string::npos ? text + ".0" : text;
+}
+
+// Python's own floats raise errors where NumPy's give an infinity or NaN.
+std::string python_real(const std::string& text, bool is_truth, bool may_overflow) {
+  if (may_overflow) return fmt::format("np.float64({})", text);
+  return is_truth ? fmt::format("float({})", text) : with_point(text);
+}
+
 std::optional<std::string> python_operation(const Graph& graph, Expr node,
                                             std::span<const std::string> given) {
   const Op op = graph.op(node);
-  if (op >= Op::less && op <= Op::logical_not) return std::nullopt;
+  // `and` and `or` give one of their operands.
+  if ((op == Op::logical_and || op == Op::logical_or) &&
+      !std::ranges::all_of(graph.operands(node),
+                           [&](Expr in) { return gives_truth(graph.op(in)); })) {
+    return fmt::format("bool({} {} {})", grouped(given[0]), name_of(op), grouped(given[1]));
+  }
+  if (gives_truth(op)) return std::nullopt;
 
   // NumPy's truth values do not add up as numbers do.
   std::vector<std::string> operands(given.begin(), given.end());
   bool converted = false;
   for (std::size_t i = op == Op::select ? 1 : 0; i < operands.size(); ++i) {
-    const Op inner = graph.op(graph.operand(node, i));
-    if (inner < Op::less || inner > Op::logical_not) {
+    if (!gives_truth(graph.op(graph.operand(node, i)))) {
+      if (op == Op::select) operands[i] = with_point(operands[i]);
       if (op < Op::exp) operands[i] = grouped(operands[i]);
       continue;
     }
-    operands[i] = fmt::format("(1 if {} else 0)", operands[i]);
+    operands[i] = fmt::format("(1.0 if {} else 0.0)", operands[i]);
     converted = true;
   }
   if (op == Op::select)
@@ -205,6 +223,7 @@ constexpr Dialect python_dialect{
     .yes = "True",
     .no = "False",
     .operation = python_operation,
+    .real = python_real,
     .indent = "    ",
     .assignment = "{} = {}",
     .vector = "[{}]",

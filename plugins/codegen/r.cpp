@@ -181,6 +181,7 @@ constexpr Dialect r_dialect{
     .yes = "TRUE",
     .no = "FALSE",
     .operation = r_operation,
+    .real = [](const std::string& text, bool /*is_truth*/, bool /*may_overflow*/) { return text; },
     .indent = "  ",
     .assignment = "{} <- {}",
     .vector = "c({})",

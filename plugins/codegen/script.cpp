@@ -8,6 +8,7 @@
 #include "bodies.hpp"
 #include "letters.hpp"
 #include "lotka/registry.hpp"
+#include "lotka/text.hpp"
 #include "switches.hpp"
 #include "tolerances.hpp"
 #include "writers.hpp"
@@ -22,7 +23,7 @@ std::string filled(std::string_view pattern, const Arguments&... arguments) {
 
 std::string string_literal(std::string_view text) {
   std::string result = "\"";
-  for (const char c : one_line(text))
+  for (const char c : printable(text))
     result += c == '"' || c == '\\' ? std::string{'\\', c} : std::string{c};
   return result + '"';
 }
@@ -40,6 +41,8 @@ class Script {
   std::string write() {
     if (model_.states.empty())
       throw Error("the model has no state, so a script has nothing to integrate");
+    if (run_.to == run_.from)
+      throw Error(fmt::format("{} needs a span of time", dialect_.language), {}, "give --to");
     const bool restarts = !model_.events.empty() || !switches_.empty();
     if (run_.to < run_.from && !model_.events.empty()) {
       throw Error(fmt::format("{} cannot run events backwards in time", dialect_.language));
@@ -57,7 +60,7 @@ class Script {
     } else {
       rest += dialect_.adaptive_run;
     }
-    const std::string title = model_.title.empty() ? "" : "\n# " + one_line(model_.title) + '\n';
+    const std::string title = model_.title.empty() ? "" : "\n# " + printable(model_.title) + '\n';
     const std::string span =
         section("The span of time", {bodies_.statement("FROM", bodies_.number(run_.from)),
                                      bodies_.statement("TO", bodies_.number(run_.to))});
@@ -85,7 +88,7 @@ class Script {
     std::string statements;
     for (const std::string& statement : body.statements)
       statements += fmt::format("{}{}\n", dialect_.indent, statement);
-    return fmt::format("\n\n# {}\n{}", one_line(comment),
+    return fmt::format("\n\n# {}\n{}", printable(comment),
                        filled(dialect_.function, name, statements, result));
   }
 

@@ -8,8 +8,7 @@ namespace lotka::codegen {
 namespace {
 
 bool is_stepped(Op op) {
-  return (op >= Op::less && op <= Op::logical_not) || op == Op::floor || op == Op::ceil ||
-         op == Op::sign;
+  return gives_truth(op) || op == Op::floor || op == Op::ceil || op == Op::sign;
 }
 
 struct Dependence {

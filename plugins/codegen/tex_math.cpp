@@ -79,7 +79,7 @@ std::string_view sign_of(Op op) {
 
 std::string tex_text(std::string_view text) {
   std::string result;
-  const std::string line = one_line(text);
+  const std::string line = printable(text);
   for (const std::string_view character : characters_of(line)) {
     const char c = character[0];
     if (const std::string letter = greek_name(character); !letter.empty()) {
@@ -135,8 +135,8 @@ TexMath::Binding TexMath::binding_of(Expr node) const {
                                                           : Binding::atom;
   }
   if (names_.contains(node)) return Binding::atom;
-  if (op >= Op::logical_and && op <= Op::logical_not) return Binding::logic;
-  if (op >= Op::less && op <= Op::not_equal) return Binding::comparison;
+  if (is_logical(op)) return Binding::logic;
+  if (is_comparison(op)) return Binding::comparison;
   if (op == Op::add || op == Op::subtract || op == Op::negate || op == Op::fma) return Binding::sum;
   if (op == Op::multiply || op == Op::absorbing_multiply) return Binding::product;
   if (op == Op::divide) return Binding::fraction;
@@ -165,7 +165,8 @@ std::string TexMath::typeset(Expr node, std::span<const std::string> operands) c
     // Words and digits would run together without a dot.
     const bool ends_in_word = left.ends_with('}') && left.rfind("\\textit{") == left.rfind('\\') &&
                               left.rfind('\\') != nowhere;
-    const bool dotted = std::isdigit(right[0]) || right.starts_with("\\textit") || ends_in_word;
+    const bool dotted = std::isdigit(right[right.find_first_not_of('{')]) ||
+                        right.starts_with("\\textit") || ends_in_word;
     return left + (dotted ? " \\cdot " : "\\,") + right;
   };
   switch (op) {

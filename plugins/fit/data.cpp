@@ -34,14 +34,6 @@ Experiment named_experiment(const Value& given) {
   return {.file = *options.text("file"), .set = options.settings("set")};
 }
 
-void refuse_to_overwrite(const std::string& file, const Options& given) {
-  std::error_code absent;
-  if (std::filesystem::equivalent(file, given.text("output").value_or(""), absent)) {
-    throw Error(fmt::format("the result would replace the data in {}", file), {},
-                "write it to another file");
-  }
-}
-
 bool is_assigned(const Model& model, std::size_t state) {
   return std::ranges::any_of(model.events, [&](const Event& event) {
     return std::ranges::any_of(event.actions, [&](const Event::Action& action) {
@@ -103,7 +95,7 @@ void read_observations(Experiment& experiment, const Csv& csv, const ColumnMatch
                        const Call& call) {
   const std::size_t time = matcher.time_column(csv, experiment.file);
   std::vector<Match> matches = matcher.match(csv, experiment.file, time);
-  const std::vector<double> times = csv.times(time);
+  const std::vector<double> times = csv.times(time, call.system->model().first_date);
   experiment.time_label = csv.has_header() ? csv.header()[time] : "t";
   read_span(experiment, times, call.given);
   drop_absent_species(matches, experiment, call);
@@ -126,7 +118,6 @@ std::vector<Experiment> read_experiments(const Call& call) {
   std::vector<Csv> files;
   for (const Value& given : call.options.repeated("data")) {
     experiments.push_back(named_experiment(given));
-    refuse_to_overwrite(experiments.back().file, call.given);
     files.emplace_back(read_text_file(experiments.back().file));
   }
   if (files.empty()) throw Error("'fit' needs data", {}, "name a CSV file after the model");

@@ -18,14 +18,14 @@ struct Changes {
   Value run;  // options that differ from the original's
 };
 
-// An unknown that has a value for each experiment gets its first.
+// The span, the settings and unknowns with a value for each experiment are those of the first.
 Changes changes_for(const Study& study, const Fit& fit, const Call& call) {
   Settings estimates;
   for (std::size_t i = 0; i < study.unknowns.size(); ++i) {
     const std::string& name = study.unknowns[i].name;
     if (!find_setting(estimates, name)) estimates.emplace_back(name, fit.best().values[i]);
   }
-  Changes changes{overridden(study.set, estimates),
+  Changes changes{overridden(overridden(study.set, study.experiments.front().set), estimates),
                   Value::Object{{"from", study.experiments.front().from},
                                 {"to", study.experiments.front().to}}};
   constexpr std::array<std::string_view, 14> not_of_the_run = {
@@ -121,10 +121,8 @@ std::string title_for(const Study& study) {
     if (std::ranges::count(files, file) == 0) files.push_back(file);
   }
   const std::string& name = study.system->model().name;
-  std::string title =
-      fmt::format("{} fitted to {}", name.empty() ? "A model" : name, in_words(files));
-  std::ranges::replace_if(title, [](char c) { return c == '\n' || c == '\r'; }, ' ');
-  return title;
+  return printable(
+      fmt::format("{} fitted to {}", name.empty() ? "A model" : name, in_words(files)));
 }
 
 }  // namespace

@@ -12,18 +12,13 @@
 namespace lotka::sbml {
 namespace {
 
-std::string one_line(std::string text) {
-  std::replace_if(text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  return text;
-}
-
 class Gatherer {
  public:
   explicit Gatherer(const Xml& xml) : xml_(xml), model_(*xml.document().getModel()) {}
 
   Document gather() && {
     document_.id = model_.getId();
-    document_.title = one_line(model_.getName());
+    document_.title = printable(model_.getName());
     for (unsigned i = 0; i < model_.getNumFunctionDefinitions(); ++i) {
       add_function(*model_.getFunctionDefinition(i));
     }
@@ -65,7 +60,7 @@ class Gatherer {
     const std::string& name = element.getName();
     return document_.symbols.emplace_back(Symbol{.kind = kind,
                                                  .id = id,
-                                                 .label = name == id ? "" : one_line(name),
+                                                 .label = name == id ? "" : printable(name),
                                                  .span = xml_.span_of(element)});
   }
 

@@ -115,9 +115,7 @@ std::string name_in(const ASTNode& node) {
 }
 
 Expr truth_of(Graph& graph, Expr value) {
-  const Op op = graph.op(value);
-  return op >= Op::less && op <= Op::logical_not ? value
-                                                 : graph.apply(Op::not_equal, value, Expr{});
+  return gives_truth(graph.op(value)) ? value : graph.apply(Op::not_equal, value, Expr{});
 }
 
 std::optional<Expr> fold(Graph& graph, Op op, Operands operands) {

@@ -59,9 +59,6 @@ constexpr auto elements = std::to_array<std::pair<Op, std::string_view>>({
     {Op::logical_not, "not"},
 });
 
-bool is_logical(Op op) { return op >= Op::logical_and && op <= Op::logical_not; }
-bool gives_truth(Op op) { return op >= Op::less && op <= Op::logical_not; }
-
 std::string number_element(double value) {
   if (std::isnan(value)) return "<notanumber/>";
   if (std::isinf(value)) return value > 0 ? "<infinity/>" : "<apply><minus/><infinity/></apply>";

@@ -19,11 +19,11 @@ namespace {
 
 std::string attribute(std::string_view name, std::string_view value) {
   std::string text = fmt::format(" {}=\"", name);
-  for (const char c : value) {
+  for (const char c : printable(value)) {
     if (c == '&' || c == '<' || c == '>' || c == '"') {
       text += fmt::format("&#{};", static_cast<int>(c));
     } else {
-      text += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
+      text += c;
     }
   }
   return text + '"';

@@ -45,11 +45,9 @@ lxw_col_t column_of(Cell cell) {
   return static_cast<lxw_col_t>(cell.column);
 }
 
-// The library takes a chart's text for a formula if it begins with '=', and XML has no control
-// characters.
-std::string chart_text(std::string text) {
-  std::replace_if(text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  return text.starts_with('=') ? ' ' + text : text;
+// The library takes a chart's text for a formula if it begins with '='.
+std::string chart_text(const std::string& text) {
+  return (text.starts_with('=') ? " " : "") + printable(text);
 }
 
 }  // namespace

@@ -38,9 +38,6 @@ constexpr auto operators = std::to_array<Operator>({
     {"|", Op::logical_or, Level::sum},
 });
 
-bool is_comparison(Op op) { return op >= Op::less && op <= Op::not_equal; }
-bool is_logical(Op op) { return op >= Op::logical_and && op <= Op::logical_not; }
-
 class Parser {
  public:
   Parser(std::string_view text, const Span& span, Notices& notices)

@@ -148,5 +148,33 @@ TEST(Lyapunov, SimpleAttractorsHaveClosedForms) {
   expect("x' = 0; x(0) = 0.3; every 1: x = 1 + x/2", {std::log(0.5)});
 }
 
+TEST(Cycle, FindsAForcingThatTheStartDoesNotFeel) {
+  const auto period = [](const std::string& model) {
+    return analyse("cycle", "x(0) = 1; " + model)["period"].number();
+  };
+  EXPECT_EQ(period("x' = x*(1 - x/100) - max(x - 50, 0)*0.3*(1 + sin(2*pi*t))"), 1);
+  EXPECT_EQ(period("x' = x*(1 - x/100) - if(x > 50, 10*(1 + sin(2*pi*t)), 0)"), 1);
+  EXPECT_EQ(period("x' = x*(1 - x/100); when sin(2*pi*t) > 0.5 and x > 50: x = 0.8*x"), 1);
+  EXPECT_EQ(period("u = 0; x' = x*(1 - x/100) + u*sin(2*pi*t); at 5: u = 10"), 1);
+  EXPECT_NEAR(period("u = 1; x' = -x + sin(u*t); at 5: u = 1.3"), 2 * pi / 1.3, 1e-9);
+}
+
+TEST(Cycle, AResetAtAnEqualityCloses) {
+  EXPECT_NEAR(analyse("cycle", "x(0) = 1; x' = -x; when x == 0.5: x = 1")["period"].number(),
+              std::numbers::ln2, 1e-8);
+}
+
+TEST(Cycle, AnEventThatNeverComesIsNone) {
+  EXPECT_NEAR(analyse("cycle", circle + "mu = 1; T = inf; at T: x = 0")["period"].number(), 2 * pi,
+              1e-8);
+}
+
+TEST(Cycle, RefusesAbsurdNumbersOfPoints) {
+  for (const double points : {0.0, 1e10}) {
+    EXPECT_THAT(refusal("cycle", "extends lotka-volterra", {{"points", points}}),
+                HasSubstr("must be from 1 to"));
+  }
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -147,5 +147,14 @@ TEST(Equilibria, BadInputIsRefused) {
   EXPECT_THAT(refusal("equilibria", rosenzweig, {{"within", "pray=0..1"}}), HasSubstr("'prey'"));
 }
 
+TEST(Equilibria, ARateThatOnlyRipplesIsSearchedBeyondOneTurn) {
+  const Invoked result = analyse("equilibria", "x(0) = 1; x' = x*(1 - x/100)*(2 + sin(x))");
+  EXPECT_THAT(result.rows.column("x"), testing::ElementsAre(0, testing::DoubleNear(100, 1e-9)));
+}
+
+TEST(Equilibria, RatesThatAreNoNumbersAreAFailure) {
+  EXPECT_THROW(analyse("equilibria", "a = sqrt(-1); x(0) = 1; x' = a - x"), Failure);
+}
+
 }  // namespace
 }  // namespace lotka::test

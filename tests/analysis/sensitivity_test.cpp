@@ -114,5 +114,19 @@ TEST(Sensitivity, BadInputIsRefused) {
   EXPECT_THAT(refusal("sensitivity", "extends food-web", {{"by", "n"}}), HasSubstr("shapes"));
 }
 
+TEST(Sensitivity, FollowsAnEventAtAnEquality) {
+  // After one reset, x = 2*exp(-a*t).
+  const Invoked result =
+      analyse("sensitivity", "a = 1; x(0) = 1; x' = -a*x; when x == 0.5: x = 1", {{"to", 1}});
+  EXPECT_NEAR(result.rows.column("d(x)/d(a)").back(), -2 * std::exp(-1), 1e-6);
+}
+
+TEST(Sensitivity, AStartValueMayBeNamedAsItIsWritten) {
+  const Invoked result =
+      analyse("sensitivity", "a = 1; x(0) = 2*a; x' = -x", {{"set", "x(0)=5"}, {"by", "a,x(0)"}});
+  EXPECT_EQ(result.rows.column("d(x)/d(a)").front(), 0);
+  EXPECT_EQ(result.rows.column("d(x)/d(x)").front(), 1);
+}
+
 }  // namespace
 }  // namespace lotka::test

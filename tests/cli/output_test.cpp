@@ -123,5 +123,35 @@ TEST_F(Output, TakesPathsWithSpacesAndAccents) {
   EXPECT_EQ(folder.read("mes modèles/ü ß.csv"), "t,x\n0,2\n");
 }
 
+TEST_F(Output, NeverReplacesTheDataThatWereRead) {
+  const std::string data = "k,x\n0,1\n10,2\n";
+  folder.write("lake.csv", data);
+  folder.write("lake.model", R"(x(0) = 0; x' = series("lake.csv", "x"))");
+  folder.write("plain.model", "k = 1; x(0) = 0; x' = k");
+  for (const char* line :
+       {"run lake.model -o ./lake.csv", "sweep plain.model --table lake.csv -o lake.csv"}) {
+    const Finished finished = folder.shell(std::string("lotka ") + line);
+    EXPECT_EQ(finished.status, 2) << line;
+    EXPECT_THAT(finished.err, HasSubstr("would replace the data"));
+  }
+  EXPECT_EQ(folder.read("lake.csv"), data);
+}
+
+TEST_F(Output, ADescriptorIsAppendedTo) {
+  folder.write("log", "kept\n");
+  folder.shell(two_rows + " -o /dev/fd/1 >> log; " + two_rows + " -o /dev/stderr 2>> log");
+  EXPECT_EQ(folder.read("log"), "kept\nt,x\n0,2\n1,2\nt,x\n0,2\n1,2\n");
+}
+
+TEST_F(Output, APictureIsWrittenThoughThePipeCloses) {
+  folder.shell("lotka run lotka-volterra --points 50000 --plot p.svg | head -1");
+  EXPECT_THAT(folder.read("p.svg"), HasSubstr("</svg>"));
+}
+
+TEST_F(Output, AConvertedModelHasTheStartValueThatWasSet) {
+  EXPECT_THAT(folder.shell("lotka convert lotka-volterra --set 'prey(0)=3' --json").out,
+              HasSubstr("prey(0) = 3"));
+}
+
 }  // namespace
 }  // namespace lotka::test

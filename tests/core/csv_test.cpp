@@ -119,5 +119,16 @@ TEST(TextFile, WhatCannotBeReadSaysWhy) {
   }
 }
 
+TEST(Csv, NoRowOfDataIsTakenForAHeaderUnitsOrANote) {
+  EXPECT_EQ(read("name,mass,note\nhake,NA,\ncod,3,\neel,4,\n").rows(), 3U);
+  EXPECT_EQ(read("name,kind,mass\nhake,fish,\ncod,fish,\neel,fish,NA\nray,fish,4\n").rows(), 4U);
+  EXPECT_EQ(read("name,mass,note\nhake,,\neel,,long\nray,4,\n").rows(), 3U);
+  EXPECT_EQ(read("a,b\nNA,NA\n1,2\n3,4\n").rows(), 3U);
+  for (const char* text : {"mass\nNA\n2\n3\n", "mass\n<0.1\n2\n3\n", "mass\n1\n2\n3.1.\n"}) {
+    EXPECT_EQ(read(text).rows(), 3U) << text;
+  }
+  EXPECT_EQ(read("rate,mass\n1/day,-\n1,2\n3,4\n").rows(), 2U);
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -114,5 +114,17 @@ TEST(SweepCommand, DrawsWhatSuitsTheSweep) {
   EXPECT_EQ(bands.curves.at(0).label, "median");
 }
 
+TEST(SweepCommand, WritesQuantilesThoughSomeRunsFail) {
+  const Folder folder;
+  folder.write("m.model", "k = 1; x(0) = 1; x' = sqrt(k); run to = 2");
+  EXPECT_EQ(
+      folder.shell("lotka sweep m.model --vary k=-1,0 --quantiles 0.5 --points 2 -o q.csv").status,
+      1);
+  EXPECT_EQ(folder.read("q.csv"), "t,x_p50,runs\n0,1,1\n2,1,1\n");
+  EXPECT_THAT(
+      folder.shell("lotka sweep m.model --vary k=0..1:20000 --quantiles 0.5 --points 1e5").err,
+      HasSubstr("ask for fewer points"));
+}
+
 }  // namespace
 }  // namespace lotka::test

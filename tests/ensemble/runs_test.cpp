@@ -221,5 +221,22 @@ TEST(Sweep, KeepsFinishedRowsWhenInterrupted) {
   expect_column(swept, "x", [](double k) { return std::exp(-2 * k); });
 }
 
+TEST(SweepReports, FindTurnsThatLieCloseInALongStep) {
+  const std::string cubic =
+      "a = 1; x(0) = 0; y(0) = 0; x' = a; y' = 3*x^2 - 6*x + 2; run to = 12\n";
+  for (const std::string& model : {cubic, cubic + off_lanes}) {
+    const Swept swept =
+        sweep(model, {{"vary", "a=1"}, {"report", Value::List{"low=min(y)", "top=peaks(y)"}}});
+    EXPECT_NEAR(swept.rows.column("low").at(0), -2 / std::sqrt(27), 1e-7);
+    EXPECT_NEAR(swept.rows.column("top").at(0), 2 / std::sqrt(27), 1e-7);
+  }
+}
+
+TEST(SweepReports, SeeAPulseThatAStateDrives) {
+  const Swept swept = sweep("a = 1; x(0) = 1; x' = -a",
+                            {{"vary", "a=1"}, {"report", "top=max(exp(-100*(x + 4)^2))"}});
+  EXPECT_NEAR(swept.rows.column("top").at(0), 1, 1e-6);
+}
+
 }  // namespace
 }  // namespace lotka::test

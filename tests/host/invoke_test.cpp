@@ -40,7 +40,7 @@ class Invoke : public testing::Test {
     registry.add(Command{.name = "survey", .run = [](const Call& given) {
                            given.rows.begin(std::vector<std::string>{"x", "status"}, 1);
                            given.rows.row(std::vector{1.0}, std::vector<std::string_view>{"=bad"});
-                           return Outcome{.failure = "one run failed"};
+                           return Outcome{.failure = "one run failed", .rows_stand = true};
                          }});
   }
 

@@ -240,5 +240,13 @@ TEST_F(Arrays, RowNumbersAreNoTimesOfASeries) {
   }
 }
 
+TEST_F(Arrays, DatedSeriesShareTheEarliestDate) {
+  folder.write("late.csv", "date,v\n2024-01-21,0\n2024-01-31,10\n");
+  folder.write("early.csv", "date,v\n2024-01-01,0\n2024-01-31,30\n");
+  const Model model =
+      parse(R"(x' = series("late.csv", "v"); y' = series("early.csv", "v"); x(0) = 0; y(0) = 0)");
+  EXPECT_EQ(rates(model, {}, 25), (Numbers{{"x", 5}, {"y", 25}}));
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -190,5 +190,12 @@ TEST_F(Mistakes, LongSumsAndChainsAreNone) {
             1);
 }
 
+TEST_F(Mistakes, AnEventCannotMoveTheTimeOfAnother) {
+  EXPECT_THAT(mistakes("x' = 0; x(0) = 0; next = 1; at next: x += 1, next += 1"),
+              HasSubstr("cannot use 'next', which an event changes"));
+  EXPECT_THAT(mistakes("x' = 0; x(0) = 0; f = 1; P = 1/f; every P: x += 1; at 2.5: f = 9"),
+              HasSubstr("cannot use 'P'"));
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -31,7 +31,7 @@ x' = -flux    # stock
 N[1]' = r[1]*flux
 
 low: when x < 1 after start persistent snapshot unlogged: x = 0, a = b, stop
-at 1, b
+at 1, -r[1]
 every 1 from 0.5: N[1] = N[1]/2
 
 output flux, b

@@ -114,12 +114,12 @@ TEST_F(Reading, ParametersFollowOthersAndKeepTheOrderOfTheText) {
 }
 
 TEST_F(Reading, Events) {
-  const Model model = parse(R"(x(0) = 1; x' = 0; a = 2
+  const Model model = parse(R"(x(0) = 1; x' = 0; a = 2; b = 2
     when x < 1
     low: when (x < 2) after start: x = 0, a += 1, stop
-    at 3, 2*a, [7, 8]: stop
+    at 3, 2*b, [7, 8]: stop
     every 1 from 0.5: x = x/2
-    every a)");
+    every b)");
   ASSERT_EQ(model.events.size(), 5);
   EXPECT_TRUE(std::get<Event::When>(model.events[0].trigger).at_start);
   const Event& low = model.events[1];

@@ -86,4 +86,12 @@ do -- All that a plugin adds is here too.
   assert(not has(lotka.methods(lotka.load "lorenz"), "plain-euler"))
 end
 
+-- Integers would wrap round in products, so only counts are integers.
+local large = lotka.parse "K = 1e7; k = 1; x(0) = 1; x' = -k*x/K; run set = \"k=2\""
+assert(large.parameters.K * large.parameters.K * large.parameters.K == 1e21 and large.parameters.k == 2)
+assert(math.type(large:run().stats.steps) == "integer")
+
+decay:run { points = 2, to = 0, output = "first.csv" }:save "second.csv"
+assert(read "second.csv" == "t,x,at\n0,3,6\n")
+
 print "done"

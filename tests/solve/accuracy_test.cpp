@@ -24,6 +24,20 @@ TEST_P(Accuracy, PreyRecoversFromBelowTheRangeOfADouble) {
   EXPECT_THAT(last(solution, "y"), near(1.0426e-37, 0.1));
 }
 
+TEST_P(Accuracy, AStateThatCanLeaveZeroIsNoPopulation) {
+  EXPECT_THAT(last(run_to(6, "m = 0; x(0) = 0; x' = max(0.1*x, m); at 5: m = 1"), "x"), near(1));
+  EXPECT_THAT(last(run_to(6, "x(0) = 0; x' = if(t > 5, max(x, 1), 0)"), "x"), near(1));
+  EXPECT_THAT(last(run_to(8, "x(0) = 1; x' = if(t > 5, -max(x, 1), 0)"), "x"), near(-2));
+  EXPECT_THAT(last(run_to(6, "p = 1; q = p; x(0) = 0; x' = x^q; at 1: p = 0"), "x"), near(5));
+}
+
+TEST_P(Accuracy, APulseThatAStateDrivesIsNotSteppedOver) {
+  const std::string warming = "T(0) = 0; T' = 1; N(0) = 1; N' = N*";
+  EXPECT_THAT(last(run_to(40, warming + "exp(-(T - 20)^2/2)"), "N"),
+              near(std::exp(std::sqrt(2 * std::numbers::pi))));
+  EXPECT_THAT(last(run_to(100, warming + "(tanh(T - 50) - tanh(T - 51))"), "N"), near(std::exp(2)));
+}
+
 TEST_P(Accuracy, AnEventScalesAPopulationThatPrintsAsZero) {
   const Solution solution = run_to(2, "r = -1000; x' = r*x; x(0) = 1; at 1: x = x/2, r = 1000");
   EXPECT_THAT(last(solution, "x"), near(0.5));
@@ -171,6 +185,20 @@ TEST(Automatic, ChangesMethodBothWays) {
   EXPECT_NEAR(last(solution, "x"), std::sin(2000), 1e-6);
   EXPECT_GE(solution.stats.method_switches, 2U);
   EXPECT_LT(solution.stats.work.steps, 10'000U);
+}
+
+TEST(LargeSums, LeaveOutWhatTheirConditionDoes) {
+  const std::string web =
+      "n = 40; A[i,j] = if(j > i, 1, 0) for i in 1..n, j in 1..n\n"
+      "x[i]' = 0 for i in 1..n; x[i](0) = if(i == 1, 0, 2) for i in 1..n; d[i] = n - i for i in "
+      "1..n; output h\n";
+  const Solution logs =
+      solve_text(web + "h[i] = sum(A[i,j]*log(x[j]) for j in 1..n if j > i) for i in 1..n", {});
+  EXPECT_THAT(last(logs, "h[38]"), near(2 * std::numbers::ln2));
+  const Solution means = solve_text(
+      web + "h[i] = sum(A[i,j]*x[j]/d[i] for j in 1..n if A[i,j] > 0) for i in 1..n", {});
+  EXPECT_THAT(last(means, "h[3]"), near(2));
+  EXPECT_EQ(last(means, "h[40]"), 0);
 }
 
 }  // namespace

@@ -180,5 +180,15 @@ TEST(Events, OnlyThoseThatActCutAFixedStep) {
   EXPECT_EQ(cut.table.column("x")[1], 1.125);
 }
 
+TEST(Events, TheTimesOfASeriesCutNoFixedStep) {
+  const Solution solution = solve_text("x' = x*series([0, 0.5, 2], [1, 1, 1]); x(0) = 1",
+                                       {{.to = 2, .method = "euler", .step = 1}});
+  EXPECT_EQ(last(solution, "x"), 4);
+}
+
+TEST(Events, APeriodThatIsLostSinceItsOriginIsRefused) {
+  EXPECT_THROW(static_cast<void>(solve_text(still + "every 1 from -1e17: x += 1", {})), Error);
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -50,5 +50,10 @@ TEST(Trajectory, FollowsTheSolutionBetweenStepsAndAcrossEvents) {
   EXPECT_THROW(static_cast<void>(trajectory.state_at(10.1)), Error);
 }
 
+TEST(OutputTimes, ReachTheLargestNumbers) {
+  const Solution solution = solve_text("x' = 0; x(0) = 1", {{.to = 1e308}, {.points = 5}});
+  EXPECT_THAT(solution.table.column("t"), testing::ElementsAre(0, 2.5e307, 5e307, 7.5e307, 1e308));
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -27,6 +27,9 @@ FEATURES = {
                  "b = mod(-7*x, 2) + ceil(3*x) + floor(-3*x) + sign(x - 0.5) + min(x, 0.4) + max(x, 0.6)\n"
                  "c = (x > 0.2) + (x > 0.3) - (x < 0.6 and not x > 0.4) + 2*(x or 0) + -x^2 + 2^-x\n"
                  "d = if(x > 0.5, x > 0.7, 2) + (x > 0.1)*(x > 0.2)",
+    "whole numbers": "K = 1e5; n = 4; x(0) = 1e5; x' = -x*x^n/(max(K, 1)^n + x^n) + log(K^4) + max(K, 2)^(-n)",
+    "truth values": "b = 3; p = exp(b) > 1; q = p + p; x(0) = 1; x' = -q*x/10; z = x and b; output z",
+    "untaken branch": "h = 0; g = 1/h; x(0) = 1; x' = if(h > 0, -g*x, -x)",
     "rk4": LV + "x(0) = 1; y(0) = 2; run method = rk4, step = 0.25",
     "heun": LV + "x(0) = 1; y(0) = 2; run method = heun, step = 0.05, every = 0.5",
     "uneven rows": LV + "x(0) = 1; y(0) = 2; run from = 1, every = 0.7, discard = 3",

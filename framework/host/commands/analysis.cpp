@@ -52,11 +52,6 @@ std::vector<std::string> set_names(const Call& call) {
   return names;
 }
 
-std::string time_label(const Call& call) {
-  const auto unit = call.options.text("unit");
-  return unit ? fmt::format("t ({})", *unit) : "t";
-}
-
 std::vector<std::pair<std::string, Range>> named_ranges(const Call& call,
                                                         const std::string& option) {
   std::vector<std::pair<std::string, Range>> ranges;

@@ -22,9 +22,6 @@ namespace lotka::analysis {
 [[nodiscard]] Study study_of(const Call& call, double rtol);
 [[nodiscard]] std::vector<std::string> set_names(const Call& call);
 
-/// The label of a time axis.
-[[nodiscard]] std::string time_label(const Call& call);
-
 /// Reads "K=1..10,r=0..2" or `{ K = { 1, 10 } }`.
 [[nodiscard]] std::vector<std::pair<std::string, Range>> named_ranges(const Call& call,
                                                                       const std::string& option);

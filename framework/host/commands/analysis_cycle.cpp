@@ -5,9 +5,12 @@
 #include "analysis/cycle.hpp"
 #include "core/words.hpp"
 #include "host/commands/analysis.hpp"
+#include "host/commands/plot.hpp"
 
 namespace lotka::analysis {
 namespace {
+
+constexpr std::size_t most_points_of_a_turn = 1'000'000;
 
 Value cycle_summary(const Model& model, const Cycle& cycle) {
   Value summary;
@@ -48,7 +51,7 @@ std::string cycle_in_words(const Model& model, const Cycle& cycle) {
 
 Figure draw_cycle(const Call& call, const Cycle& cycle) {
   const Model& model = call.system->model();
-  Panel in_time{.x = {time_label(call)}};
+  Panel in_time{.x = {plot::time_label(call.options.text("unit"))}};
   for (const std::size_t i : drawn_states(call, 8)) {
     Curve& curve = in_time.curves.emplace_back(Curve{.label = model.states[i].name});
     for (const Vector& row : cycle.rows) {
@@ -80,6 +83,10 @@ Outcome cycle(const Call& call) {
   const Model& model = call.system->model();
   CycleOptions options{.begin = call.run.output.discard, .period = call.options.number("period")};
   options.points = call.given.count("points").value_or(call.wants_figure ? 2001 : options.points);
+  if (options.points < 1 || options.points > most_points_of_a_turn) {
+    throw Error(fmt::format("'points' is {}, but must be from 1 to {}", options.points,
+                            most_points_of_a_turn));
+  }
   options.most_steps = call.run.solve.budget.value_or(options.most_steps);
   if (options.period && (*options.period <= 0 || !std::isfinite(*options.period))) {
     throw Error(fmt::format("'period' must be a positive number, not {}", shown(*options.period)));

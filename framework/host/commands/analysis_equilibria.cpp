@@ -95,6 +95,13 @@ void write_rows(const Call& call, std::span<const Equilibrium> equilibria) {
   }
 }
 
+// A search among rates that are NaN finds nothing, and a run tells why they are.
+void require_rates_at_start(const Study& study) {
+  Solver(study.system, study.toolbox, study.solve)
+      .run(study.inputs, study.solve.from, study.solve.from)
+      .require();
+}
+
 Outcome equilibria(const Call& call) {
   const Model& model = call.system->model();
   require_autonomous(model);
@@ -103,6 +110,7 @@ Outcome equilibria(const Call& call) {
   const Region region = region_of(study, balance, region_options(call));
   RootFinder finder(balance, region);
   const auto [found, search] = find_equilibria(study, finder, study.inputs.start);
+  if (found.empty()) require_rates_at_start(study);
   write_rows(call, found);
 
   Value::List entries;

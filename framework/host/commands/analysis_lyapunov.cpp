@@ -6,6 +6,7 @@
 #include "analysis/lyapunov.hpp"
 #include "core/words.hpp"
 #include "host/commands/analysis.hpp"
+#include "host/commands/plot.hpp"
 #include "lotka/text.hpp"
 
 namespace lotka::analysis {
@@ -46,7 +47,7 @@ Figure draw_exponents(const Call& call, const Spectrum& spectrum) {
   for (std::size_t k = 0; k < std::min(spectrum.exponents.size(), most_panels); ++k) {
     if (!std::isfinite(spectrum.exponents[k])) continue;
     figure.panels.push_back(
-        {.x = {time_label(call)},
+        {.x = {plot::time_label(call.options.text("unit"))},
          .y = {fmt::format("exponent {}", k + 1)},
          .curves = {{.x = spectrum.times, .y = spectrum.history[k], .colour = k}}});
   }

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/words.hpp"
 #include "host/commands/analysis.hpp"
+#include "host/commands/plot.hpp"
 #include "host/commands/run_summary.hpp"
 #include "lotka/registry.hpp"
 #include "lotka/sensitivity.hpp"
@@ -14,6 +16,7 @@ namespace {
 
 std::vector<std::string> directions(const Call& call) {
   std::vector<std::string> by = call.options.names("by");
+  std::ranges::transform(by, by.begin(), without_start_mark);
   if (!by.empty()) return by;
   for (const Parameter& parameter : call.system->model().parameters) {
     if (!parameter.structural) by.push_back(parameter.name);
@@ -68,7 +71,8 @@ Figure draw_derivatives(const Call& call, const Table& table, std::span<const st
   Figure figure{.title = call.system->model().title};
   const char* what = call.options.flag("relative") ? "elasticity" : "derivative";
   for (std::size_t i = 0; i < std::min(observed.size(), most_panels); ++i) {
-    Panel panel{.x = {time_label(call)}, .y = {fmt::format("{} of {}", what, observed[i])}};
+    Panel panel{.x = {plot::time_label(call.options.text("unit"))},
+                .y = {fmt::format("{} of {}", what, observed[i])}};
     for (std::size_t k = 0; k < by.size(); ++k) {
       const std::string& column = table.columns()[1 + observed.size() + i * by.size() + k];
       panel.curves.push_back(

@@ -2,6 +2,7 @@
 
 #include "host/call.hpp"
 #include "host/commands/basic.hpp"
+#include "host/install.hpp"
 #include "host/output_file.hpp"
 
 namespace lotka {
@@ -9,8 +10,9 @@ namespace {
 
 Outcome convert(const Call& call) {
   const std::string path = call.options.text("output").value_or("-");
-  const bool plain = is_standard_output(path);
-  return {.text = plain ? to_model_text(model_as_called(call)) : "", .model = call.system};
+  if (!is_standard_output(path) && extension_of(path) != ".json") return {.model = call.system};
+  const std::string text = to_model_text(model_as_called(call));
+  return {.summary = Value::Object{{"text", text}}, .text = text, .model = call.system};
 }
 
 }  // namespace

@@ -44,6 +44,7 @@ struct Trace {
 /// Compared methods differ in their dashes too, since their curves may coincide.
 [[nodiscard]] Curve::Line line_for(std::size_t index);
 
+[[nodiscard]] std::string time_label(const std::optional<std::string>& unit);
 /// Sets the label of the time axis and the factor, from `unit` and `time_scale`.
 void choose_time_unit(const Options& options, View& view);
 [[nodiscard]] std::vector<Panel> time_panels(const Call& call, const View& view,

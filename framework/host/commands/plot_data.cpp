@@ -15,8 +15,9 @@ std::size_t column_of_times(const Model& model, const Csv& csv) {
                                                                                              : 0;
 }
 
-Measured measured(const Csv& csv, std::size_t time, std::size_t column, std::string name) {
-  Measured result{csv.header()[column], std::move(name), csv.times(time), {}};
+Measured measured(const Model& model, const Csv& csv, std::size_t time, std::size_t column,
+                  std::string name) {
+  Measured result{csv.header()[column], std::move(name), csv.times(time, model.first_date), {}};
   for (std::size_t row = 0; row < csv.rows(); ++row) {
     result.values.push_back(csv.number(row, column));
   }
@@ -29,7 +30,7 @@ std::vector<Measured> mapped_columns(const Model& model, const Csv& csv, std::si
   for (const std::string& pair : options.names("map")) {
     const std::size_t equals = pair.find('=');
     if (equals == std::string::npos) {
-      throw Error(fmt::format("map needs NAME=COLUMN, not '{}'", pair), {}, "as in prey=hare");
+      throw Error(fmt::format("map needs NAME=COLUMN, not '{}'", pair), {}, "as in x=count");
     }
     const std::string name(trim(pair.substr(0, equals)));
     const std::string wanted(trim(pair.substr(equals + 1)));
@@ -40,7 +41,7 @@ std::vector<Measured> mapped_columns(const Model& model, const Csv& csv, std::si
       throw Error(fmt::format("{} has no column '{}'", *options.text("data"), wanted), {},
                   suggest(wanted, csv.header()));
     }
-    columns.push_back(measured(csv, time, *column, name));
+    columns.push_back(measured(model, csv, time, *column, name));
   }
   return columns;
 }
@@ -68,14 +69,14 @@ std::vector<Measured> read_measurements(const Call& call) {
       return other.name == name || other.column == csv.header()[column];
     };
     if (column > time && std::ranges::none_of(columns, is_taken)) {
-      columns.push_back(measured(csv, time, column, name));
+      columns.push_back(measured(model, csv, time, column, name));
     }
   };
   for (const State& state : model.states) match(state.name);
   for (const Quantity& quantity : model.quantities) match(quantity.name);
   if (!columns.empty()) return columns;
   for (std::size_t column = time + 1; column < csv.header().size(); ++column) {
-    columns.push_back(measured(csv, time, column, ""));
+    columns.push_back(measured(model, csv, time, column, ""));
   }
   return columns;
 }

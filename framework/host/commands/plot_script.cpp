@@ -6,8 +6,8 @@
 
 #include "core/words.hpp"
 #include "host/commands/plot.hpp"
+#include "host/console.hpp"
 #include "lotka/text.hpp"
-#include "plot/terminal.hpp"
 
 namespace lotka::plot {
 namespace {
@@ -104,29 +104,6 @@ std::vector<Curve> curves_of(const Value& table, const Options& options) {
 
 }  // namespace
 
-std::vector<OptionSpec> appearance_options() {
-  return {{"xlim", Kind::range, "The span of the horizontal axis.", "LOW..HIGH"},
-          {"ylim", Kind::range, "The span of the vertical axis.", "LOW..HIGH"},
-          {"title", Kind::text, "The title; the model's by default.", "TEXT"},
-          {"xlabel", Kind::text, "The label of the horizontal axis.", "TEXT"},
-          {"ylabel", Kind::text, "The label of the vertical axis.", "TEXT"},
-          {"size", Kind::numbers, "Width and height in pixels, at 96 an inch.", "W,H"}};
-}
-
-void apply_appearance(const Options& options, Figure& figure) {
-  figure.title = options.text("title").value_or(figure.title);
-  for (Panel& panel : figure.panels) {
-    if (!panel.x.label.empty() || figure.panels.size() == 1) {
-      panel.x.label = options.text("xlabel").value_or(panel.x.label);
-    }
-    panel.y.label = options.text("ylabel").value_or(panel.y.label);
-  }
-  if (!options.has("size")) return;
-  const std::vector<double> size = options.numbers("size");
-  if (size.size() != 2) throw Error("size needs a width and a height", {}, "as in 640,400");
-  figure.size = {size[0], size[1]};
-}
-
 Value plot_series(const Registry& registry, std::span<const Value> arguments,
                   Reporter& /*reporter*/) {
   if (arguments.size() != 1 || arguments[0].kind() != Value::Kind::object) {
@@ -148,7 +125,7 @@ Value plot_series(const Registry& registry, std::span<const Value> arguments,
   if (const auto file = options.text("file")) {
     registry.save(figure, *file);
   } else {
-    fmt::print("{}", to_terminal(figure, 80, 24, false));
+    fmt::print("{}", drawn_for_terminal(figure));
   }
   return {};
 }

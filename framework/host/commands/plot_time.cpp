@@ -111,6 +111,10 @@ void add_measurements(const Call& call, const View& view, bool by_column,
 
 }  // namespace
 
+std::string time_label(const std::optional<std::string>& unit) {
+  return unit ? fmt::format("time ({})", *unit) : "time";
+}
+
 void choose_time_unit(const Options& options, View& view) {
   const std::optional<std::string> unit = options.text("unit");
   const std::optional<std::string> shown = options.text("time_scale");
@@ -119,7 +123,7 @@ void choose_time_unit(const Options& options, View& view) {
                 {}, "name it with the option unit, as in --unit days");
   }
   if (shown && *shown != *unit) view.time_factor = days_in(*unit) / days_in(*shown);
-  view.time.x.label = unit ? fmt::format("time ({})", shown.value_or(*unit)) : "time";
+  view.time.x.label = time_label(shown ? shown : unit);
 }
 
 std::vector<Panel> time_panels(const Call& call, const View& view, std::span<const Trace> traces) {

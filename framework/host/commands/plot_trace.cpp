@@ -2,6 +2,7 @@
 
 #include "host/commands/plot.hpp"
 #include "plot/paths.hpp"
+#include "solve/output_times.hpp"
 
 namespace lotka::plot {
 namespace {
@@ -47,6 +48,7 @@ class Gauge {
 // The times that are shown, in the model's unit, the earlier first.
 std::pair<double, double> window_of(const RunOptions& run, const View& view) {
   const double begin = run.output.discard.value_or(run.solve.from);
+  require_within({run.solve.from, run.solve.to}, "discard", begin);
   std::pair<double, double> window = std::minmax(begin, run.solve.to);
   if (view.plane.empty() && view.time.x.limits) {
     const auto [low, high] = std::minmax(view.time.x.limits->first, view.time.x.limits->second);

@@ -6,6 +6,7 @@
 #include <chrono>
 
 #include "host/commands/commands.hpp"
+#include "host/commands/plot.hpp"
 #include "host/commands/run_summary.hpp"
 #include "host/commands/sweep_figure.hpp"
 #include "host/commands/sweep_options.hpp"
@@ -66,7 +67,8 @@ Outcome outcome_of(const Call& call, const Sweep& sweep, double seconds) {
                                    {"runs", counts.finished},
                                    {"failed", counts.failed},
                                    {"stats", stats}},
-          .failure = failure_of(tally, sweep.request().members.size())};
+          .failure = failure_of(tally, sweep.request().members.size()),
+          .rows_stand = true};
 }
 
 Outcome run_sweep(const Call& call) {
@@ -83,9 +85,9 @@ Outcome run_sweep(const Call& call) {
   const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - begin;
   Outcome outcome = outcome_of(call, sweep, spent.count());
   if (call.wants_figure) {
-    const std::optional<std::string> unit = call.options.text("unit");
-    outcome.figure = std::make_shared<const Figure>(sweep_figure(
-        sweep.request(), sweep.reports(), kept.table(), unit ? "t (" + *unit + ")" : "t"));
+    outcome.figure =
+        std::make_shared<const Figure>(sweep_figure(sweep.request(), sweep.reports(), kept.table(),
+                                                    plot::time_label(call.options.text("unit"))));
   }
   return outcome;
 }

@@ -53,7 +53,9 @@ struct Outcome {
   std::shared_ptr<const System> model{};
   std::function<std::string(const std::string& path)> model_text{};
   std::string failure{};  ///< the computation failed, though what it gave so far stands
-  bool silent = false;    ///< another process gives the result, so nothing is printed or written
+  /// The rows are a result in spite of the failure, as those of a sweep with a failed run are.
+  bool rows_stand = false;
+  bool silent = false;  ///< another process gives the result, so nothing is printed or written
 };
 
 struct Command {

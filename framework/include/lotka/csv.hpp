@@ -36,8 +36,11 @@ class Csv {
   [[nodiscard]] std::string text(std::size_t row, std::size_t column) const;
   /// NaN for an empty or `NA` cell.
   [[nodiscard]] double number(std::size_t row, std::size_t column) const;
-  /// A column of numbers as they are, or of dates as days since the earliest.
-  [[nodiscard]] std::vector<double> times(std::size_t column) const;
+  /// A column of numbers as they are, or of dates as days since `origin` or else the earliest.
+  [[nodiscard]] std::vector<double> times(std::size_t column,
+                                          std::optional<double> origin = {}) const;
+  /// The earliest of a column of dates, in days since 1970; nothing for a column of numbers.
+  [[nodiscard]] std::optional<double> first_date(std::size_t column) const;
   [[nodiscard]] Span span(std::size_t row, std::size_t column) const;
 
  private:

@@ -39,6 +39,11 @@ enum class Op : std::uint8_t {
 /// The name in model text: "exp", "+", "if".
 [[nodiscard]] std::string_view name_of(Op op);
 [[nodiscard]] std::size_t arity_of(Op op);
+[[nodiscard]] constexpr bool is_comparison(Op op) { return op >= Op::less && op <= Op::not_equal; }
+[[nodiscard]] constexpr bool is_logical(Op op) {
+  return op >= Op::logical_and && op <= Op::logical_not;
+}
+[[nodiscard]] constexpr bool gives_truth(Op op) { return is_comparison(op) || is_logical(op); }
 
 /// A node of one graph, or of any copy of it. Operands have lower ids than their users.
 struct Expr {
@@ -96,6 +101,14 @@ class Graph {
   [[nodiscard]] std::size_t index(Expr node) const { return nodes_[node.id].payload; }
   /// The value, if the node is a constant.
   [[nodiscard]] std::optional<double> value(Expr node) const;
+  /// Whether a kind of leaf, such as `Op::time`, occurs in the node.
+  [[nodiscard]] bool depends_on(Expr node, Op leaf) const {
+    return (nodes_[node.id].leaves >> static_cast<unsigned>(leaf) & 1U) != 0;
+  }
+  /// Whether it depends on a state or on the time.
+  [[nodiscard]] bool varies(Expr node) const {
+    return depends_on(node, Op::state) || depends_on(node, Op::time);
+  }
   [[nodiscard]] const std::shared_ptr<const Series>& series_of(Expr node) const;
   [[nodiscard]] const std::shared_ptr<const Matrix>& matrix_of(Expr product) const;
 
@@ -108,7 +121,10 @@ class Graph {
     std::array<Expr, 3> operands{};
     Op op = Op::constant;
     std::uint8_t arity = 0;
-    bool operator==(const Node&) const = default;
+    std::uint8_t leaves = 0;  ///< a bit for each kind that occurs in it
+    bool operator==(const Node& other) const {
+      return payload == other.payload && operands == other.operands && op == other.op;
+    }
   };
   struct Product {
     std::shared_ptr<const Matrix> matrix;

@@ -106,6 +106,9 @@ struct Model {
   /// Builds the model again with those settings that are structural: structural parameters and
   /// elements of large matrices. It ignores the rest. Empty if there are none.
   std::function<Model(const Settings&)> reshape;
+  std::vector<std::string> data_files;  ///< the paths of those that it was read from
+  /// If it has dated series, the day at which `t` is 0, as from `Csv::first_date`.
+  std::optional<double> first_date;
 
   [[nodiscard]] std::optional<std::size_t> find_state(std::string_view wanted) const;
   [[nodiscard]] std::optional<std::size_t> find_parameter(std::string_view wanted) const;

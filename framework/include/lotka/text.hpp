@@ -18,6 +18,8 @@ namespace lotka {
 [[nodiscard]] std::string_view trim(std::string_view text);
 /// Lowers ASCII letters only.
 [[nodiscard]] std::string lower_case(std::string_view text);
+/// One line of valid UTF-8 that XML allows: control characters become spaces, and bad bytes U+FFFD.
+[[nodiscard]] std::string printable(std::string_view text);
 /// "did you mean 'alpha'?" if a candidate is near `name`, else nothing.
 [[nodiscard]] std::string suggest(std::string_view name, std::span<const std::string> candidates);
 

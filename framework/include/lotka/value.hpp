@@ -24,7 +24,7 @@ class Value {
   Value();
   Value(bool flag);
   Value(double number);
-  Value(std::integral auto number) : Value(static_cast<double>(number)) {}
+  Value(std::integral auto count) : Value(static_cast<double>(count)) { is_count_ = true; }
   Value(const char* text);
   Value(std::string text);
   Value(List items);
@@ -42,6 +42,8 @@ class Value {
   enum class Kind { null, flag, number, text, list, object, model };
   [[nodiscard]] Kind kind() const { return static_cast<Kind>(data_.index()); }
   [[nodiscard]] bool is_null() const { return kind() == Kind::null; }
+  /// Whether it is a number that was given as an integer. Only those are integers in Lua.
+  [[nodiscard]] bool is_count() const { return is_count_; }
   /// "a number", "a list", …, for messages.
   [[nodiscard]] std::string_view kind_name() const;
 
@@ -63,6 +65,7 @@ class Value {
 
  private:
   std::variant<std::monostate, bool, double, std::string, List, Object, ModelHandle> data_;
+  bool is_count_ = false;
 };
 
 }  // namespace lotka

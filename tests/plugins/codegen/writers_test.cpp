@@ -24,7 +24,7 @@ const std::string logistic =
 
 TEST(Scripts, ReadLikeTheModelAndHaveItsJacobian) {
   EXPECT_THAT(written(logistic, "a.py", "--set r=3"),
-              AllOf(HasSubstr("r = 3  # growth\nK = 5*r\n"), HasSubstr("    crowding = x/K\n"),
+              AllOf(HasSubstr("r = 3.0  # growth\nK = 5*r\n"), HasSubstr("    crowding = x/K\n"),
                     HasSubstr("r*x*(1 - crowding), x**2"), HasSubstr("jac[1, 0] = 2*x\n")));
   EXPECT_THAT(written(logistic, "a.R"),
               AllOf(HasSubstr("K <- 5*r\n"), HasSubstr("list(c(r*x*(1 - crowding), x^2))"),
@@ -71,6 +71,10 @@ TEST(Tex, KeepsLabelsAsText) {
   EXPECT_THAT(
       written("# 50% of \\input{a} & $b\nx' = 1; x(0) = 0", "a.tex"),
       AllOf(HasSubstr(R"(50\% of \symbol{92}input\{a\} \& \$b)"), Not(HasSubstr("\\input"))));
+}
+
+TEST(Tex, KeepsACoefficientApartFromTheBaseOfAPower) {
+  EXPECT_THAT(written("x(0) = 1; x' = 2*3^x", "a.tex"), HasSubstr("2 \\cdot {3}^{x}"));
 }
 
 }  // namespace

@@ -128,5 +128,20 @@ TEST_F(Fitting, TheExampleRanksTheTrueModelFirst) {
   EXPECT_THAT(finished.out, HasSubstr("above best\nRosenzweig-MacArthur"));
 }
 
+TEST_F(Fitting, DatesCountFromThoseOfTheModelsSeries) {
+  const std::string driver =
+      folder.write("on.csv", "date,on\n2020-01-01,0\n2020-01-11,1\n2020-01-31,1\n");
+  fit(fmt::format(R"(k = 1; x(0) = 5; x' = -k*x*series("{}", "on", "hold"))", driver),
+      "date,x\n2020-01-11,16\n2020-01-12,8\n2020-01-14,2\n2020-01-15,1\n");
+  EXPECT_NEAR(value("k"), std::numbers::ln2, 1e-7);
+  EXPECT_NEAR(value("x"), 16, 1e-6);
+}
+
+TEST_F(Fitting, TheFittedModelHasTheSettingsOfItsData) {
+  fit(growth, "", {{"data", folder.write("d.csv", doubling) + ":x(0)=1.5"}});
+  EXPECT_TRUE(about("x").is_null());
+  EXPECT_EQ(resolve(outcome.model->model()).start[0], 1.5);
+}
+
 }  // namespace
 }  // namespace lotka::test
