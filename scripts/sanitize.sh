@@ -26,4 +26,6 @@ if (($# > 0)); then
 else
   compile "$folder"
 fi
+export LSAN_OPTIONS="suppressions='$PWD/tests/support/leaks.supp':print_suppressions=0"
+export TSAN_OPTIONS="suppressions='$PWD/tests/support/races.supp'"
 ctest --test-dir "$folder" --parallel "$(job_count)" --output-on-failure --no-tests=error "${labels[@]}"

@@ -35,6 +35,13 @@ class Balance {
   [[nodiscard]] Vector values(const Face& face) const;
   /// A bound on the rounding error of `value(i)`.
   [[nodiscard]] double noise(std::size_t i) const;
+  /// The same two for the rate itself, if the point is `x`.
+  [[nodiscard]] double rate(std::size_t i, const Vector& x) const {
+    return value(i) * (is_population(i) ? x[i] : 1);
+  }
+  [[nodiscard]] double rate_noise(std::size_t i, const Vector& x) const {
+    return noise(i) * (is_population(i) ? std::abs(x[i]) : 1);
+  }
   [[nodiscard]] bool vanishes(std::size_t i) const;
   [[nodiscard]] bool vanishes(const Face& face) const;
   /// The derivatives of the equations `rows` by the states `columns`.

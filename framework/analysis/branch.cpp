@@ -37,23 +37,6 @@ std::size_t varied_parameter(const Model& model, const BranchOptions& options) {
   return *index;
 }
 
-// Each value of a conserved sum has equilibria of its own. Drawing the sum towards its value at the
-// start changes nothing where it has that value, and leaves only those that the run can reach.
-void hold_sums(const Study& study, std::span<const Expr> starts, Model& model) {
-  Balance balance(study, 1);
-  Graph& graph = model.graph;
-  for (const ConservedSum& sum : conserved_sums(balance, region_of(study, balance, {}))) {
-    Term lack(graph, 0.0);
-    for (std::size_t i = 0; i < sum.weights.size(); ++i) {
-      if (sum.weights[i] == 0) continue;
-      lack = lack + sum.weights[i] * (Term(graph, starts[i]) - Term(graph, graph.state(i)));
-    }
-    State& state = model.states[sum.pivot];
-    state.rate = Term(graph, state.rate) + lack / time_scale(study);
-    if (balance.is_population(sum.pivot)) state.range.low = 0;
-  }
-}
-
 }  // namespace
 
 std::string_view stability_before(const Branch& branch, std::size_t k) {
@@ -103,8 +86,8 @@ Study with_parameter_as_state(const Study& study, const BranchOptions& options, 
   Study result = study;
   result.inputs.start.push_back(std::lerp(options.range.low, options.range.high, 0.37));
   result.system = System::compile(model, study.system->backend());
-  hold_sums(result, starts, model);
-  if (model.rates() != result.model().rates()) {
+  Balance balance(result, 1);
+  if (hold_sums(result, balance, starts, model) > 0) {
     diagram.note("Sums of states that never change keep the values that they start with.");
     result.system = System::compile(std::move(model), study.system->backend());
   }

@@ -14,4 +14,10 @@ struct ConservedSum {
 
 [[nodiscard]] std::vector<ConservedSum> conserved_sums(Balance& balance, const Region& region);
 
+/// Each value of a conserved sum has equilibria of its own. Changing the rates of `model` to draw
+/// each sum towards its value at `starts` leaves only those that the run can reach. Gives the
+/// number of sums.
+std::size_t hold_sums(const Study& study, Balance& balance, std::span<const Expr> starts,
+                      Model& model);
+
 }  // namespace lotka::analysis

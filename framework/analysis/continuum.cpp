@@ -92,6 +92,20 @@ std::optional<Vector> with_sums_of(RootFinder& finder, const Face& face, Vector 
   return std::nullopt;
 }
 
+std::optional<Equilibrium> set_along(RootFinder& finder, const Face& face, const Vector& x,
+                                     std::span<const Vector> steps) {
+  auto values = spectrum(finder.balance(), face, x);
+  if (!values) return std::nullopt;
+  clean(*values, steps.size());
+  Equilibrium set{x, std::move(*values), steps.size()};
+  const Vector units = finder.units(x);
+  for (const std::size_t i : face) {
+    const auto moves = [&](const Vector& step) { return std::abs(step[i]) > 1e-8 * units[i]; };
+    if (std::ranges::any_of(steps, moves)) set.varying.push_back(i);
+  }
+  return set;
+}
+
 }  // namespace
 
 bool is_on_continuum(RootFinder& finder, const Face& face, const Vector& root) {
@@ -118,16 +132,14 @@ std::optional<Equilibrium> continuum_through(RootFinder& finder, const Face& fac
   // At a kink the set ends, and at an asymptote it proves never to have been one.
   if (finder.balance().has_switches() && !is_on_continuum(finder, face, x)) x = root;
   const std::vector<Vector> steps = steps_along(finder, face, x);
-  auto values = spectrum(finder.balance(), face, x);
-  if (steps.empty() || !values) return std::nullopt;
-  clean(*values, steps.size());
-  Equilibrium set{x, std::move(*values), steps.size()};
-  const Vector units = finder.units(x);
-  for (const std::size_t i : face) {
-    const auto moves = [&](const Vector& step) { return std::abs(step[i]) > 1e-8 * units[i]; };
-    if (std::ranges::any_of(steps, moves)) set.varying.push_back(i);
-  }
-  return set;
+  return steps.empty() ? std::nullopt : set_along(finder, face, x, steps);
+}
+
+std::optional<Equilibrium> point_of_set(RootFinder& finder, const Face& face, const Vector& root,
+                                        std::size_t sums) {
+  const std::vector<Vector> flat = finder.flat_directions(face, root);
+  return set_along(finder, face, root,
+                   flat.size() <= sums ? flat : steps_along(finder, face, root));
 }
 
 }  // namespace lotka::analysis

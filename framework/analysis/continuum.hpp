@@ -16,5 +16,9 @@ namespace lotka::analysis {
 /// if there is one. Nothing if the set proves to be the work of rounding.
 [[nodiscard]] std::optional<Equilibrium> continuum_through(RootFinder& finder, const Face& face,
                                                            const Vector& root, const Vector& start);
+/// The equilibrium at `root`, through which a set is known to pass, since there are so many
+/// conserved `sums`. Nothing if the rates have no limit there.
+[[nodiscard]] std::optional<Equilibrium> point_of_set(RootFinder& finder, const Face& face,
+                                                      const Vector& root, std::size_t sums);
 
 }  // namespace lotka::analysis

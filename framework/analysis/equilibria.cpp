@@ -6,6 +6,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "analysis/conserved.hpp"
 #include "analysis/continuum.hpp"
 
 namespace lotka::analysis {
@@ -189,6 +190,33 @@ Equilibria find_equilibria(const Study& study, RootFinder& finder, const Vector&
   };
   std::ranges::sort(result.found, {}, order);
   return result;
+}
+
+std::optional<Equilibria> equilibria_with_totals(const Study& study, RootFinder& finder) {
+  if (finder.balance().unknowns() > most_searched_states) return std::nullopt;
+  const Vector& start = study.inputs.start;
+  Model model = study.model();
+  std::vector<Expr> starts;
+  for (const double value : start) starts.push_back(model.graph.constant(value));
+  const std::size_t sums = hold_sums(study, finder.balance(), starts, model);
+  if (sums == 0) return std::nullopt;
+  Study held = study;
+  held.system = System::compile(std::move(model), study.system->backend());
+  Balance balance(held);
+  RootFinder held_finder(balance, finder.region());
+  Equilibria result = find_equilibria(held, held_finder, start);
+
+  std::vector<Equilibrium> found;
+  for (const Equilibrium& root : result.found) {
+    const Face face = finder.balance().face_of(root.state);
+    auto equilibrium = root.dimension > 0 ? continuum_through(finder, face, root.state, start)
+                                          : point_of_set(finder, face, root.state, sums);
+    if (equilibrium) found.push_back(std::move(*equilibrium));
+  }
+  if (found.empty()) return std::nullopt;
+  std::ranges::stable_partition(
+      found, [](const Equilibrium& one) { return std::ranges::min(one.state) >= 0; });
+  return Equilibria{std::move(found), result.search};
 }
 
 }  // namespace lotka::analysis

@@ -27,6 +27,11 @@ void require_autonomous(const Model& model);
 [[nodiscard]] Equilibria find_equilibria(const Study& study, RootFinder& finder,
                                          const Vector& start);
 
+/// The equilibria whose conserved sums are those of the start. Nothing if the model has no such
+/// sums, or no such equilibria, or is too large to search.
+[[nodiscard]] std::optional<Equilibria> equilibria_with_totals(const Study& study,
+                                                               RootFinder& finder);
+
 /// The equilibrium that a run at `x` has all but reached, if there is one. Populations that are
 /// dying out are absent from it.
 [[nodiscard]] std::optional<Equilibrium> equilibrium_reached(RootFinder& finder, const Vector& x);

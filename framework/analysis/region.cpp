@@ -10,20 +10,21 @@ namespace {
 
 bool repeats_in(const Study& study, Balance balance, const Region& region, std::size_t state,
                 double period) {
-  const auto values_at = [&balance](const Vector& x) {
-    balance.evaluate(x);
-    Vector values;
-    for (std::size_t i = 0; i < balance.unknowns(); ++i) values.push_back(balance.value(i));
-    return values;
+  const auto differ = [](double a, double b, double noise) {
+    return std::abs(a - b) > 1e3 * noise + 1e-9 * std::abs(a);
   };
+  Balance turned = balance;
   for (const double share : {0.313, 0.771, 1.137}) {
     Vector x = study.inputs.start;
     for (std::size_t i = 0; i < balance.unknowns(); ++i) x[i] = share * region.typical[i];
-    const Vector here = values_at(x);
-    x[state] += period;
-    const Vector later = values_at(x);
-    for (std::size_t i = 0; i < here.size(); ++i) {
-      if (std::abs(later[i] - here[i]) > 1e3 * balance.noise(i) + 1e-9 * std::abs(here[i]))
+    Vector y = x;
+    y[state] += period;
+    balance.evaluate(x);
+    turned.evaluate(y);
+    // The equilibria repeat if either the rates do, or the rates for each head of a population.
+    for (std::size_t i = 0; i < balance.unknowns(); ++i) {
+      if (differ(balance.value(i), turned.value(i), turned.noise(i)) &&
+          differ(balance.rate(i, x), turned.rate(i, y), turned.rate_noise(i, y)))
         return false;
     }
   }

@@ -30,7 +30,7 @@ Signs signs_of(const std::vector<Complex>& eigenvalues) {
 struct Invasion {
   Vector rates;
   bool bounded = true;
-  bool continuous = true;  // as it is not at the origin of a ratio-dependent model
+  bool continuous = true;  // as it is not where the rates hold x/y and both are absent
 };
 
 Invasion invasion_at(Balance& balance, const Face& absent, const Vector& root) {
@@ -126,11 +126,15 @@ std::optional<std::vector<Complex>> spectrum(Balance& balance, const Face& face,
 
 void clean(std::vector<Complex>& eigenvalues, std::size_t zeros) {
   std::ranges::sort(eigenvalues, {}, [](Complex z) { return std::abs(z); });
+  const std::vector<Complex> computed = eigenvalues;
   for (std::size_t k = 0; k < eigenvalues.size(); ++k) {
     Complex& z = eigenvalues[k];
     const double size = std::abs(z);
-    // Rounding splits a repeated eigenvalue by its square root.
-    if (std::abs(z.imag()) < 1e-7 * size) z.imag(0);
+    // Rounding splits an eigenvalue that is repeated m times by its m-th root.
+    const auto repeats = std::ranges::count_if(
+        computed, [&](Complex other) { return std::abs(other - z) <= 3 * std::abs(z.imag()); });
+    if (std::abs(z.imag()) < std::pow(1e-14, 1.0 / std::clamp<double>(repeats, 2, 4)) * size)
+      z.imag(0);
     if (std::abs(z.real()) < 1e-12 * size) z.real(0);
     if (k < zeros || size == 0) z = 0;
   }

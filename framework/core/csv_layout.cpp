@@ -1,6 +1,7 @@
 #include "core/csv_layout.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "core/csv_values.hpp"
@@ -14,8 +15,17 @@ bool is_word(std::string_view cell) { return !is_missing(cell) && !is_value(cell
 
 bool is_marked_missing(std::string_view cell) { return !cell.empty() && is_missing(cell); }
 
+// "#DIV/0!", "#NAME?", or the "####" of a column that was too narrow.
+bool is_sheet_error(std::string_view cell) {
+  if (cell.size() < 4 || cell[0] != '#') return false;
+  if (cell.ends_with('!') || cell.ends_with('?'))
+    return cell.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", 1) == cell.size() - 1;
+  return cell.find_first_not_of('#') == std::string_view::npos;
+}
+
 // "<0.1" or "3.1.": a number that cannot be read, which must be refused and not passed over.
 bool is_spoilt_number(std::string_view cell) {
+  if (is_sheet_error(cell)) return true;
   take(cell, {"<=", ">=", "<", ">", "~", "≈", "≤", "≥", "-", "+"});
   cell = trim(cell);
   return !cell.empty() && cell[0] >= '0' && cell[0] <= '9' &&
@@ -34,7 +44,9 @@ bool has_value(const Records& records, const Record& row) {
 }
 
 bool is_comment(const Records& records, const Record& row) {
-  return records.text[records.starts[row.first]] == '#' && !is_missing(records.cell(row, 0));
+  const std::string_view first = records.cell(row, 0);
+  const bool is_error = is_sheet_error(first) && (row.size > 1 || !first.ends_with('#'));
+  return records.text[records.starts[row.first]] == '#' && !is_missing(first) && !is_error;
 }
 
 // A table that starts in a later column of its sheet.
@@ -92,12 +104,24 @@ std::size_t count_titles(const Records& records) {
   return first;
 }
 
+// Rising years beside a word, as a wide table has above its counts.
+bool lists_years(const Records& records, const Record& row) {
+  std::vector<double> years;
+  for (std::size_t column = 1; column < used_width(records, row); ++column) {
+    const double year = parse_number(records.cell(row, column)).value_or(0);
+    if (year < 1800 || year > 2200 || year != std::floor(year)) return false;
+    years.push_back(year);
+  }
+  return years.size() > 1 && std::ranges::adjacent_find(years, std::greater_equal{}) == years.end();
+}
+
 bool starts_with_header(const Records& records) {
   const Record& first = records.rows.front();
   if (is_value(records.cell(first, 0))) return false;
   if (!has_value(records, first)) return true;
   if (records.rows.size() == 1) return false;
   const Record& second = records.rows[1];
+  if (lists_years(records, first) && !lists_years(records, second)) return true;
   if (records.cell(first, 0).empty()) return !records.cell(second, 0).empty();
   for (std::size_t column = 0; column < first.size; ++column) {
     if (is_word(records.cell(first, column)) && is_value(records.cell(second, column))) return true;

@@ -84,6 +84,13 @@ std::string printable(std::string_view text) {
 std::string suggest(std::string_view name, std::span<const std::string> candidates) {
   constexpr std::size_t longest_name = 100;
   if (name.size() > longest_name) return {};
+  const auto is_element = [&](const std::string& other) {
+    return other.starts_with(name) && other[name.size()] == '[';
+  };
+  if (const auto element = std::ranges::find_if(candidates, is_element);
+      element != candidates.end()) {
+    return fmt::format("it is an array; name an element, as in '{}'", *element);
+  }
   const std::string wanted = lower_case(name);
   std::size_t to_beat = 1 + std::min<std::size_t>((name.size() + 1) / 3, 3);
   const std::string* nearest = nullptr;

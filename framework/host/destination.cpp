@@ -112,8 +112,12 @@ void Destination::csv(std::string_view lines) {
 
 void Destination::spare_inputs(const Call& call) const {
   const bool is_given = names_file(without_files(call.given.values()), path_);
-  if (!is_given && !(call.original && names_file(call.original->model().data_files, path_))) return;
-  throw Error(fmt::format("the result would replace the data in {}", path_), {},
+  std::vector<std::string> of_model;
+  if (call.original) of_model = call.original->model().data_files;
+  // A model may be written over its own file, but no table may.
+  if (call.original && delimited_) of_model.push_back(call.original->model().origin);
+  if (!is_given && !names_file(of_model, path_)) return;
+  throw Error(fmt::format("the result would replace its own input, {}", path_), {},
               "write it to another file");
 }
 

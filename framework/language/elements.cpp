@@ -59,6 +59,17 @@ std::string Lowering::index_text(Operand index) const {
                            : sets_.names(index.set)[static_cast<std::size_t>(index.number) - 1];
 }
 
+// Names count by their place on an axis that has none of its own, so only one list may be used.
+void Lowering::lend_names(const Symbol& symbol, std::size_t which, SetId set, NodeId where) {
+  const SetId first = lent_names_.try_emplace({symbol.name, which}, set).first->second;
+  const bool is_same = first == set || std::ranges::equal(sets_.names(first), sets_.names(set));
+  if (is_same && sets_.names(set).size() >= symbol.axes[which].size) return;
+  fail(where,
+       fmt::format("the elements of '{}' have no names, so {} cannot tell which is meant",
+                   syntax_.spelling(symbol.name), is_same ? "a shorter list" : "two lists"),
+       "give them names, by defining it 'for i in' a list of all of them");
+}
+
 std::size_t Lowering::position_on(const Symbol& symbol, std::size_t which, Operand index,
                                   NodeId where) {
   const Axis& axis = symbol.axes[which];
@@ -76,6 +87,7 @@ std::size_t Lowering::position_on(const Symbol& symbol, std::size_t which, Opera
                      index_text(index)),
          suggest(index_text(index), sets_.names(axis.set)));
   }
+  if (index.set != none) lend_names(symbol, which, index.set, where);
   const double whole = std::round(index.number);
   if (!(std::abs(index.number - whole) < 1e-9)) {
     fail(where, fmt::format("the index {} of '{}' is not a whole number", index_text(index), name));

@@ -4,16 +4,11 @@
 #include <algorithm>
 
 #include "language/builtins.hpp"
+#include "language/limits.hpp"
 #include "language/lowering.hpp"
 #include "symbolic/operations.hpp"
 
 namespace lotka::language {
-namespace {
-
-// Brackets within functions within functions; the stack holds this many levels with ease.
-constexpr std::size_t deepest_expression = 4000;
-
-}  // namespace
 
 Operand Lowering::lower(NodeId id) {
   const Node& node = syntax_[id];
@@ -21,7 +16,7 @@ Operand Lowering::lower(NodeId id) {
   if (node.kind == Node::Kind::number) return {node.number};
   if (node.kind == Node::Kind::name) return lower_name(id);
   const Frame frame(*this);
-  if (depth_ > deepest_expression) exceed(id, "operations nest deeper", deepest_expression);
+  if (depth_ > limits::total_nesting) exceed(id, "operations nest deeper", limits::total_nesting);
   switch (node.kind) {
     case Node::Kind::chain:
       return lower_chain(id);

@@ -7,6 +7,8 @@ namespace lotka::language::limits {
 
 inline constexpr std::size_t model_bytes = std::size_t{64} << 20;
 inline constexpr std::size_t nesting = 500;
+/// Brackets within functions within functions; the stack holds this many levels with ease.
+inline constexpr std::size_t total_nesting = 4000;
 inline constexpr std::size_t extends_depth = 32;
 inline constexpr std::size_t function_depth = 100;
 /// Calls that one call of a model's own function may lead to.

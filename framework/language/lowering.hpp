@@ -98,6 +98,7 @@ class Lowering {
   /// Null unless the node is the bare name of an array or of a list of names.
   Symbol* whole_array(NodeId node);
   Operand subscript(NodeId node, SetId set);
+  void lend_names(const Symbol& symbol, std::size_t axis, SetId set, NodeId where);
   std::size_t position_on(const Symbol& symbol, std::size_t axis, Operand index, NodeId where);
   std::size_t element_at(Symbol& symbol, NodeId node);
   [[noreturn]] void refuse_gap(const Symbol& symbol, std::size_t element, NodeId where) const;
@@ -211,6 +212,7 @@ class Lowering {
   std::unordered_map<NodeId, DataArray> arrays_;
   std::unordered_map<NodeId, std::shared_ptr<Products>> products_;
   std::unordered_map<std::uint32_t, NameId> imported_quantities_;
+  std::map<std::pair<NameId, std::size_t>, SetId> lent_names_;  ///< by array and axis
   std::map<std::string, Csv> files_;
   std::vector<std::pair<std::shared_ptr<Series>, double>>
       dated_series_;  ///< with their first dates

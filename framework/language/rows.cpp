@@ -144,6 +144,7 @@ std::vector<std::uint32_t> Lowering::Rows::positions(const Symbol& symbol, std::
                                                      const Row& row, NodeId where) {
   const Axis axis = symbol.axes[which];
   const bool by_position = row.set == none || axis.set == none || row.set == axis.set;
+  if (row.set != none && axis.set == none) lowering_.lend_names(symbol, which, row.set, where);
   const std::vector<std::uint32_t>* translation =
       by_position ? nullptr : &lowering_.sets_.translation(row.set, axis.set);
   const double size = axis.size;

@@ -77,6 +77,18 @@ class Collector {
       symbol.excused = true;
       return false;
     }
+    if (syntax_[definition.target].kind == Node::Kind::element && definition.loops.empty() &&
+        !symbol.clauses.empty()) {
+      const std::string_view element = syntax_.text(definition.target);
+      mistakes_.add(
+          {fmt::format("one element cannot be of another kind than the rest of {}", quoted(symbol)),
+           syntax_.span(definition.place),
+           symbol.kind == Symbol::Kind::state
+               ? fmt::format("to hold it fixed, write {0}' = 0; {0}(0) = …", element)
+               : "define the whole array anew"});
+      symbol.excused = true;
+      return false;
+    }
     symbol = {.name = symbol.name,
               .kind = kind_defined(definition),
               .was_state = symbol.kind == Symbol::Kind::state,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "symbolic/operations.hpp"
 
@@ -32,8 +33,19 @@ bool JetForm::varies(Expr node) {
 }
 
 std::vector<Expr> JetForm::rewrite(std::span<const Expr> roots) {
-  for (const Expr node : graph_.reachable(roots)) {
-    if (node.id >= splits_.size() || !splits_[node.id].known) remember(node, split(node));
+  // The walk stops at known nodes, since a long chain is rewritten a link at a time.
+  const auto is_known = [this](Expr node) {
+    return node.id < splits_.size() && splits_[node.id].known;
+  };
+  std::set<Expr> unknown;
+  for (std::vector<Expr> waiting(roots.begin(), roots.end()); !waiting.empty();) {
+    const Expr node = waiting.back();
+    waiting.pop_back();
+    if (is_known(node) || !unknown.insert(node).second) continue;
+    waiting.insert(waiting.end(), graph_.operands(node).begin(), graph_.operands(node).end());
+  }
+  for (const Expr node : unknown) {
+    if (!is_known(node)) remember(node, split(node));
   }
   std::vector<Expr> results;
   results.reserve(roots.size());

@@ -11,10 +11,12 @@
 namespace lotka {
 namespace {
 
-void require_in_range(const std::string& name, double value, const Range& range) {
+void require_in_range(const std::string& name, double value, const Range& range,
+                      const Span& span = {}) {
   if (value < range.low || value > range.high) {
     throw Error(fmt::format("{} = {} is outside its range {}..{}", name, format_number(value),
-                            format_number(range.low), format_number(range.high)));
+                            format_number(range.low), format_number(range.high)),
+                span);
   }
 }
 
@@ -145,7 +147,8 @@ Inputs resolve(const Model& model, const Settings& settings, double from) {
   for (const auto& [state, value] : starts) inputs.start[state] = value;
 
   for (std::size_t i = 0; i < model.parameters.size(); ++i) {
-    require_in_range(model.parameters[i].name, inputs.parameters[i], model.parameters[i].range);
+    require_in_range(model.parameters[i].name, inputs.parameters[i], model.parameters[i].range,
+                     settings.empty() ? model.parameters[i].span : Span{});
   }
   for (std::size_t i = 0; i < model.states.size(); ++i) {
     require_in_range(model.states[i].name, inputs.start[i], model.states[i].range);

@@ -1,5 +1,6 @@
 #include "model/switches.hpp"
 
+#include <algorithm>
 #include <map>
 
 #include "lotka/symbolic.hpp"
@@ -16,7 +17,8 @@ constexpr double kink_margin = 1e-13;
 
 class Freezer {
  public:
-  Freezer(Graph& graph, std::size_t first_mode) : graph_(graph), first_mode_(first_mode) {}
+  Freezer(Graph& graph, const std::vector<bool>& resting, std::size_t first_mode)
+      : graph_(graph), resting_(resting), first_mode_(first_mode) {}
 
   std::vector<Expr> freeze(std::span<const Expr> roots, bool in_rates) {
     in_rates_ = in_rates;
@@ -31,18 +33,24 @@ class Freezer {
   std::vector<Guard> guards;
 
  private:
+  [[nodiscard]] bool moves(Expr root) const {
+    return std::ranges::any_of(graph_.reachable({&root, 1}), [this](Expr node) {
+      return graph_.op(node) == Op::state && !resting_[graph_.index(node)];
+    });
+  }
+
   Term mode_of(Guard::Kind kind, Expr value) {
     const auto [known, is_new] = guard_for_.try_emplace({kind, value}, guards.size());
     const Term mode(graph_, graph_.parameter(first_mode_ + known->second));
     if (is_new) {
-      const bool time_only =
-          graph_.depends_on(value, Op::time) && !graph_.depends_on(value, Op::state);
+      const bool reads_time = graph_.depends_on(value, Op::time);
+      const bool time_only = reads_time && !moves(value);
       if (kind == Guard::Kind::kink) {
         const Term side = call(Op::select, call(Op::less, mode, 0.0), graph_.constant(-kink_margin),
                                graph_.constant(kink_margin));
         value = Term(graph_, value) + side * call(Op::min, size_of_terms(value), 1e300);
       }
-      guards.push_back({kind, value, origin_, in_rates_, time_only});
+      guards.push_back({kind, value, origin_, in_rates_, reads_time, time_only});
     }
     return mode;
   }
@@ -96,6 +104,7 @@ class Freezer {
   }
 
   Graph& graph_;
+  const std::vector<bool>& resting_;
   std::size_t first_mode_;
   std::map<std::pair<Guard::Kind, Expr>, std::size_t> guard_for_;
   Expr origin_;
@@ -104,9 +113,9 @@ class Freezer {
 
 }  // namespace
 
-Frozen freeze_switches(Graph& graph, std::span<const Expr> rates, std::span<const Expr> conditions,
-                       std::size_t first_mode) {
-  Freezer freezer(graph, first_mode);
+Frozen freeze_switches(Graph& graph, const std::vector<bool>& resting, std::span<const Expr> rates,
+                       std::span<const Expr> conditions, std::size_t first_mode) {
+  Freezer freezer(graph, resting, first_mode);
   Frozen frozen;
   frozen.rates = freezer.freeze(rates, true);
   frozen.conditions = freezer.freeze(conditions, false);

@@ -23,7 +23,8 @@ struct Guard {
   Expr value;
   Expr origin;  ///< the node of the model that it stands for
   bool in_rates = false;
-  bool time_only = false;
+  bool reads_time = false;
+  bool time_only = false;  ///< it reads no state that moves between events
 };
 
 struct Frozen {
@@ -33,7 +34,9 @@ struct Frozen {
 };
 
 /// Rewrites `rates` and `conditions` so that each switch that could flip reads its mode instead.
-[[nodiscard]] Frozen freeze_switches(Graph& graph, std::span<const Expr> rates,
-                                     std::span<const Expr> conditions, std::size_t first_mode);
+/// `resting` tells the states whose rate is 0.
+[[nodiscard]] Frozen freeze_switches(Graph& graph, const std::vector<bool>& resting,
+                                     std::span<const Expr> rates, std::span<const Expr> conditions,
+                                     std::size_t first_mode);
 
 }  // namespace lotka

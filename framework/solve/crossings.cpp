@@ -22,7 +22,8 @@ CrossingSearch::CrossingSearch(const Plan& plan, Modes& modes, Integrator& integ
       integrator_(integrator),
       state_(plan.original().size()),
       samples_((degree + 1) * modes.size()),
-      sizes_(modes.size()) {}
+      sizes_(modes.size()),
+      usual_sizes_(modes.size()) {}
 
 bool CrossingSearch::probe(double time, std::size_t row) {
   integrator_.state_at(time, state_);
@@ -31,6 +32,17 @@ bool CrossingSearch::probe(double time, std::size_t row) {
     if (modes_.is_crossed(k, sample(row, k))) return true;
   }
   return false;
+}
+
+void CrossingSearch::measure_guards() {
+  for (std::size_t k = 0; k < modes_.size(); ++k) {
+    Fit::Values sizes{};
+    for (std::size_t j = 0; j <= degree; ++j) sizes[j] = std::fmax(0.0, std::abs(sample(j, k)));
+    sizes_[k] = std::ranges::max(sizes);
+    if (modes_.guard(k).kind != Guard::Kind::equality) continue;
+    std::ranges::sort(sizes);
+    usual_sizes_[k] = sizes[degree / 2];
+  }
 }
 
 bool CrossingSearch::may_hide_a_crossing(std::size_t guard) const {
@@ -58,11 +70,7 @@ std::optional<CrossingSearch::Bracket> CrossingSearch::search(double begin, doub
       seen = Bracket{fit.point(begin, end, j - 1), fit.point(begin, end, j)};
     }
   }
-  for (std::size_t k = 0; depth == 0 && k < modes_.size(); ++k) {
-    sizes_[k] = 0;
-    for (std::size_t j = 0; j <= degree; ++j)
-      sizes_[k] = std::max(sizes_[k], std::abs(sample(j, k)));
-  }
+  if (depth == 0) measure_guards();
   const bool may_halve = halvings_left_ > 0 && depth < deepest_halving &&
                          std::abs(end - begin) > 1e-13 * std::abs(end);
   bool is_unclear = false;
@@ -149,15 +157,23 @@ std::optional<Crossing> CrossingSearch::first_in(double begin, double end, const
   probe(bracket.inside, 0);
   probe(past, 1);
   bool by_time_alone = true;
+  bool by_states_alone = true;
   bool is_on_edge = false;
   for (std::size_t k = 0; k < modes_.size(); ++k) {
     if (!modes_.is_crossed(k, sample(1, k))) continue;
-    by_time_alone &= modes_.guard(k).time_only;
+    const Guard& guard = modes_.guard(k);
+    by_time_alone &= guard.time_only;
+    by_states_alone &= !guard.reads_time;
     is_on_edge |= modes_.margin(k, sample(0, k)) == 0;
+    const bool is_at_pole = guard.kind == Guard::Kind::equality && usual_sizes_[k] > 0 &&
+                            std::abs(sample(1, k)) > 1e3 * usual_sizes_[k];
+    if (is_at_pole) modes_.forget_side(k);
   }
-  if (!course.before(past, end)) return Crossing{end, end};
-  if (by_time_alone) return Crossing{is_on_edge ? bracket.inside : bracket.outside, past};
-  return Crossing{past, past};
+  if (!course.before(past, end)) return Crossing{end, end, end};
+  if (!by_time_alone && !by_states_alone) return Crossing{past, past, past};
+  // At `past`, a clock that is reset would lose a little time at each turn.
+  const double root = is_on_edge ? bracket.inside : bracket.outside;
+  return Crossing{root, past, by_time_alone ? root : past};
 }
 
 }  // namespace lotka

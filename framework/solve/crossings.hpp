@@ -15,6 +15,8 @@ struct Crossing {
   /// Where to read the new modes: `time`, or just past it where a guard of time alone is exactly
   /// on its edge at `time`, as `t > 5` is at 5.
   double past = 0;
+  /// Where to read the state: `time`, or just past it, so that it is clear of the guard.
+  double state_time = 0;
 };
 
 /// Each guard is fitted by a polynomial over the step. Where that cannot rule a crossing out, the
@@ -38,6 +40,7 @@ class CrossingSearch {
   [[nodiscard]] double sample(std::size_t row, std::size_t guard) const {
     return samples_[row * modes_.size() + guard];
   }
+  void measure_guards();
   [[nodiscard]] bool may_hide_a_crossing(std::size_t guard) const;
   [[nodiscard]] std::optional<Bracket> search(double begin, double end, int depth);
   [[nodiscard]] Bracket narrow(Bracket bracket, double resolution);
@@ -48,7 +51,8 @@ class CrossingSearch {
   Integrator& integrator_;
   std::vector<double> state_;
   std::vector<double> samples_;
-  std::vector<double> sizes_;  ///< of each guard over the step
+  std::vector<double> sizes_;        ///< of each guard over the step
+  std::vector<double> usual_sizes_;  ///< their medians
   int halvings_left_ = 0;
 };
 

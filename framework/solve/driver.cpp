@@ -108,7 +108,8 @@ bool Solver::Driver::follow_step(double stop) {
     const std::optional<Crossing> crossing = crossings_.first_in(searched_to_, end, course_);
     if (!crossing) break;
     if (!show_until(crossing->time)) return false;
-    integrator_.move_to(crossing->time);
+    integrator_.move_to(crossing->state_time);
+    now_.time = crossing->time;
     searched_to_ = crossing->past;
     if (!course_.before(crossing->time, stop)) return arrive(stop, crossing->past);
     if (!settle(crossing->past)) return false;

@@ -25,10 +25,22 @@ std::vector<Expr> action_results(Graph& graph, const Event& event) {
   return results;
 }
 
+/// The switches keep `t`, which is given as the time at which conditions are read, so that an
+/// action sees `t > 5` as its condition did. Elsewhere `t` becomes `event_time`.
+std::vector<Expr> with_late_switches(Graph& graph, std::span<const Expr> roots, Expr event_time) {
+  return substitute(graph, roots, graph, [&](Expr node) -> std::optional<Expr> {
+    const Op op = graph.op(node);
+    const bool is_order = is_comparison(op) && op != Op::equal && op != Op::not_equal;
+    if (is_order || op == Op::sign || op == Op::floor || op == Op::ceil) return node;
+    return op == Op::time ? std::optional(event_time) : std::nullopt;
+  });
+}
+
 }  // namespace
 
 Events::Events(const Plan& plan, Instant& now, Modes& modes, Stats& stats)
     : model_(plan.original().model()),
+      event_time_(plan.event_time()),
       now_(now),
       modes_(modes),
       stats_(stats),
@@ -43,11 +55,12 @@ Events::Events(const Plan& plan, Instant& now, Modes& modes, Stats& stats)
     values_.resize(values_.size() + 2 * event.actions.size());
   }
   // Interpreted, since they run seldom and a large model may have thousands.
-  actions_ = plan.original().cached("actions", [this] {
+  actions_ = plan.original().cached("actions " + std::to_string(event_time_), [this] {
     Graph graph = model_.graph;
     std::vector<Formula> formulas;
     for (const Event& event : model_.events) {
-      const std::vector<Expr> results = action_results(graph, event);
+      const std::vector<Expr> results =
+          with_late_switches(graph, action_results(graph, event), graph.parameter(event_time_));
       formulas.emplace_back(graph, results, Backend::interpreter);
     }
     return formulas;
@@ -69,8 +82,9 @@ void Events::begin_run(const Inputs& inputs) {
 }
 
 void Events::read_actions(std::size_t index) {
-  actions_[index](now_.time, now_.state.data(), now_.parameters.data(),
-                  values_.data() + armed_[index].first_value);
+  now_.parameters[event_time_] = now_.time;
+  actions_[index](armed_[index].when != nullptr ? past_ : now_.time, now_.state.data(),
+                  now_.parameters.data(), values_.data() + armed_[index].first_value);
 }
 
 void Events::test_conditions() {
@@ -143,7 +157,7 @@ void Events::fire(std::size_t index, Aftermath& aftermath) {
   if (event.logged) ++stats_.events;
 }
 
-void Events::fire_due(double past, std::span<Observer* const> observers, Aftermath& aftermath) {
+void Events::fire_due(std::span<Observer* const> observers, Aftermath& aftermath) {
   for (std::size_t firings = 0; !aftermath.stop && !aftermath.piled_up; ++firings) {
     test_conditions();
     const std::size_t index = std::find(due_.begin(), due_.end(), 1) - due_.begin();
@@ -153,17 +167,18 @@ void Events::fire_due(double past, std::span<Observer* const> observers, Afterma
     if (aftermath.gave_nan) return;
     for (Observer* observer : observers) observer->event(index, now_.shown());
     if (firings > most_firings_at_once + 10 * due_.size()) aftermath.piled_up = index;
-    if (!model_.events[index].actions.empty()) modes_.refresh(past);
+    if (!model_.events[index].actions.empty()) modes_.refresh(past_);
   }
 }
 
 Events::Aftermath Events::settle(double past, std::span<Observer* const> observers) {
+  past_ = past;
   Aftermath aftermath;
   if (modes_.refresh_touching(past)) {
-    if (!armed_.empty()) fire_due(past, observers, aftermath);
+    if (!armed_.empty()) fire_due(observers, aftermath);
     modes_.let_go(past);
   }
-  if (!armed_.empty() && !aftermath.gave_nan) fire_due(past, observers, aftermath);
+  if (!armed_.empty() && !aftermath.gave_nan) fire_due(observers, aftermath);
   return aftermath;
 }
 

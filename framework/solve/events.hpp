@@ -46,9 +46,10 @@ class Events {
   void fire(std::size_t index, Aftermath& aftermath);
   void assign(const Event::Action& action, double value, double factor);
   [[nodiscard]] bool is_piling_up(Armed& armed) const;
-  void fire_due(double past, std::span<Observer* const> observers, Aftermath& aftermath);
+  void fire_due(std::span<Observer* const> observers, Aftermath& aftermath);
 
   const Model& model_;
+  std::size_t event_time_;  ///< its place among the parameters
   Instant& now_;
   Modes& modes_;
   Stats& stats_;
@@ -62,6 +63,7 @@ class Events {
   std::vector<std::size_t> followers_;
   std::vector<bool> pinned_;
   double start_time_ = 0;
+  double past_ = 0;
 };
 
 }  // namespace lotka

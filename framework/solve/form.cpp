@@ -18,7 +18,11 @@ constexpr double largest_logarithm = 709.78;
 }  // namespace
 
 Form::Form(const Plan& plan, bool guard_populations)
-    : plan_(plan), guards_populations_(guard_populations), tracks_(plan.original().size()) {}
+    : plan_(plan), guards_populations_(guard_populations), tracks_(plan.original().size()) {
+  for (std::size_t i = 0; i < tracks_.size(); ++i) {
+    if (plan.resting()[i]) at_rest_.emplace_back(i, 0);
+  }
+}
 
 void Form::begin_run(const Point& start) {
   std::fill(tracks_.begin(), tracks_.end(), Track{});
@@ -51,6 +55,7 @@ void Form::enter(Instant& now, std::span<const double> last, std::span<double> s
     now.parameters[plan_.first_sign() + i] = tracks_[i].sign;
     now.factors[i] = 1;
   }
+  for (auto& [i, value] : at_rest_) value = now.state[i];
   is_logarithmic_ = wants_logarithms_;
   if (is_logarithmic_ && logarithmic_system_ == nullptr) {
     logarithmic_system_ = &plan_.logarithmic_form(is_population_);
@@ -76,8 +81,7 @@ double Form::take_logarithm(std::size_t i, const Instant& now, double last) {
 }
 
 void Form::to_user(std::span<double> state) const {
-  if (!is_logarithmic_) return;
-  for (std::size_t i = 0; i < state.size(); ++i) {
+  for (std::size_t i = 0; is_logarithmic_ && i < state.size(); ++i) {
     if (!is_population_[i]) continue;
     const Track& track = tracks_[i];
     const double rise = state[i] - track.log_anchor;
@@ -91,6 +95,7 @@ void Form::to_user(std::span<double> state) const {
     }
     if (!is_as_given && std::abs(state[i]) < least_shown) state[i] = track.sign * least_population;
   }
+  for (const auto& [i, value] : at_rest_) state[i] = value;
 }
 
 // A rare population has no effect on the error estimate, so nothing else would keep a step from

@@ -79,6 +79,8 @@ class Form {
   bool guards_populations_;
   std::vector<bool> is_population_;
   std::vector<Track> tracks_;
+  /// The states without a rate and their values, into which some methods would leak rounding.
+  std::vector<std::pair<std::size_t, double>> at_rest_;
   const System* logarithmic_system_ = nullptr;
   bool has_only_populations_ = false;
   bool is_logarithmic_ = false;

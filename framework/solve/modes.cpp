@@ -18,6 +18,8 @@ Modes::Modes(const Plan& plan, Instant& now)
       modes_(std::span(now.parameters).subspan(plan.first_mode(), guards_.size())),
       values_(guards_.size()),
       touches_(guards_.size(), NAN),
+      leaps_(guards_.size()),
+      last_touches_(guards_.size()),
       has_equality_(std::ranges::count(guards_, Guard::Kind::equality, &Guard::kind) > 0) {
   if (guards_.empty()) return;
   formula_ = plan.compiled("guards", [this](Graph&) {
@@ -31,6 +33,8 @@ Modes::Modes(const Plan& plan, Instant& now)
 void Modes::begin_run(const Course& course) {
   course_ = course;
   std::ranges::fill(modes_, 0.0);
+  std::ranges::fill(leaps_, 0);
+  std::ranges::fill(last_touches_, NAN);
   std::ranges::fill(touches_, NAN);
 }
 
@@ -89,12 +93,20 @@ bool Modes::refresh_touching(double time) {
   refresh(time);
   bool touched = false;
   for (std::size_t k = 0; k < size(); ++k) {
-    if (guards_[k].kind != Guard::Kind::equality || sides[k] == 0) continue;
+    if (guards_[k].kind != Guard::Kind::equality || std::exchange(leaps_[k], 0) != 0 ||
+        sides[k] == 0)
+      continue;
     // A value that jumps, as that of mod(t, 7) == 3 does, skips all that lies between its ends.
     const double nearest = std::min(std::abs(reached[k]), std::abs(values_[k]));
     const double jump = std::abs(values_[k] - reached[k]);
     const bool jumps_at_zero = std::isfinite(jump) && nearest < 1e-7 * jump;
     if (!jumps_at_zero && !(reached[k] * sides[k] < 0)) continue;
+    // An event finds the value just past 0, and one that turns it round brings it back at once.
+    const double gap = std::abs(time - std::exchange(last_touches_[k], time));
+    if (gap <= 1e-10 * std::max(std::abs(time), course_.length()) && !jumps_at_zero) {
+      last_touches_[k] = NAN;
+      continue;
+    }
     touches_[k] = values_[k];
     touched = true;
   }

@@ -33,6 +33,8 @@ class Modes {
   /// changes. Tells whether there is one.
   bool refresh_touching(double time);
   void let_go(double time);
+  /// For an equality that changes its sign at a pole, and so never holds.
+  void forget_side(std::size_t k) { leaps_[k] = 1; }
   /// The last guard of the rates to have changed since the last call, if any.
   std::optional<std::size_t> take_change_in_rates();
 
@@ -46,6 +48,8 @@ class Modes {
   Formula formula_;
   std::vector<double> values_;
   std::vector<double> touches_;  ///< the value at which an equality is taken to hold, or NaN
+  std::vector<char> leaps_;
+  std::vector<double> last_touches_;  ///< their times
   bool has_equality_ = false;
   Course course_;
   std::optional<std::size_t> change_in_rates_;

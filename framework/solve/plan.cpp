@@ -33,7 +33,8 @@ Plan::Plan(const System& system, bool adaptive)
     conditions.push_back(when != nullptr ? when->condition : Expr{});
   }
   guards_may_pulse_ = may_hide_pulses(graph_, conditions);
-  frozen_ = freeze_switches(graph_, rates, conditions, first_mode());
+  for (const State& state : model.states) resting_.push_back(state.rate == Expr{});
+  frozen_ = freeze_switches(graph_, resting_, rates, conditions, first_mode());
   if (std::any_of(guards().begin(), guards().end(), [](const Guard& g) { return g.in_rates; })) {
     held_ = compile_form(graph_, std::span(frozen_.rates).first(system.size()));
   }

@@ -11,7 +11,7 @@
 namespace lotka {
 
 /// Every form of a model takes one list of parameters: the user's, then a mode for each guard,
-/// then each state's sign for the logarithmic form.
+/// then each state's sign for the logarithmic form, then the time of the events that are firing.
 class Plan {
  public:
   /// A fixed-step method gets the rates as written, and only conditions are watched.
@@ -25,6 +25,8 @@ class Plan {
   /// One for each event, 0 for a timed one.
   [[nodiscard]] const std::vector<Expr>& conditions() const { return frozen_.conditions; }
   [[nodiscard]] const std::vector<std::shared_ptr<const Series>>& series() const { return series_; }
+  /// The states whose rate is 0.
+  [[nodiscard]] const std::vector<bool>& resting() const { return resting_; }
   [[nodiscard]] bool rates_may_pulse() const { return rates_may_pulse_; }
   [[nodiscard]] bool guards_may_pulse() const { return guards_may_pulse_; }
   /// Whether the run must stop at its times. Nothing but an event cuts a fixed step short.
@@ -32,7 +34,8 @@ class Plan {
 
   [[nodiscard]] std::size_t first_mode() const { return original_->model().parameters.size(); }
   [[nodiscard]] std::size_t first_sign() const { return first_mode() + guards().size(); }
-  [[nodiscard]] std::size_t parameter_count() const { return first_sign() + original_->size(); }
+  [[nodiscard]] std::size_t event_time() const { return first_sign() + original_->size(); }
+  [[nodiscard]] std::size_t parameter_count() const { return event_time() + 1; }
 
   /// The user's variables, with the switches held.
   [[nodiscard]] const System& plain_form() const { return held_ ? *held_ : *original_; }
@@ -52,6 +55,7 @@ class Plan {
   Graph graph_;
   Frozen frozen_;  ///< its rates are the model's, then the relative rates
   std::vector<std::shared_ptr<const Series>> series_;
+  std::vector<bool> resting_;
   bool is_adaptive_;
   bool rates_may_pulse_;
   bool guards_may_pulse_ = false;

@@ -131,6 +131,8 @@ void add_fitted_model(Outcome& outcome, const Study& study, const Fit& fit, cons
   const Changes changes = changes_for(study, fit, call);
   Model model = changed(call.original->model(), changes);
   model.title = title_for(study);
+  for (const Experiment& experiment : study.experiments)
+    model.data_files.push_back(experiment.file);
   outcome.model = System::compile(std::move(model), study.system->backend());
   outcome.model_text = [original = call.original, fitted = outcome.model, changes,
                         &registry = call.registry](const std::string& path) {

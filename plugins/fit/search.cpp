@@ -16,6 +16,7 @@ constexpr std::size_t most_starts = 192;
 constexpr std::size_t enough_agreement = 6;
 constexpr std::size_t most_finalists = 8;
 constexpr std::size_t patience = 200'000;  // steps
+constexpr DescentOptions rough_descent{.iterations = 60, .tolerance = 1e-5};
 
 // Start values go to their first data, and the rest up to `spread` coordinates either way.
 std::vector<double> scatter(const Study& study, std::vector<double> values, double spread,
@@ -77,8 +78,7 @@ std::vector<Easing> approach(const Study& study, std::size_t start) {
 Minimum attempt(Objective& objective, const std::vector<double>& centre, std::size_t start,
                 std::uint64_t seed) {
   const Study& study = objective.study();
-  const DescentOptions last{.iterations = 60, .tolerance = 1e-5};
-  if (start == 0) return descend(objective, centre, last);
+  if (start == 0) return descend(objective, centre, rough_descent);
 
   constexpr std::array<double, 4> spreads = {1, 2, 3, 5};
   std::mt19937_64 random(seed * 0x9e3779b97f4a7c15 + start);
@@ -93,7 +93,7 @@ Minimum attempt(Objective& objective, const std::vector<double>& centre, std::si
       if (!eased.ok()) break;
       values = eased.values;
     }
-    found = descend(objective, values, last);
+    found = descend(objective, values, rough_descent);
   }
   return found;
 }
@@ -138,22 +138,67 @@ std::vector<Minimum> explore(Team& team, const SearchOptions& options) {
   return ends;
 }
 
+// Where the guess is so far off that the data do not feel an unknown, starts around it agree on the
+// sum of squares but not on that unknown. Such a one is tried at every power of ten.
+void leave_plateau(Objective& objective, std::vector<Minimum>& ends) {
+  const Study& study = objective.study();
+  const Minimum leader = std::ranges::min(ends, {}, &Minimum::ss);
+  for (std::size_t i = 0; i < study.unknowns.size() && leader.ok(); ++i) {
+    const auto differs = [&](const Minimum& end) {
+      return end.ss <= 1.01 * leader.ss &&
+             std::abs(std::log(std::abs(end.values[i] / leader.values[i]))) > 1;
+    };
+    if (std::ranges::none_of(ends, differs)) continue;
+    const Unknown& unknown = study.unknowns[i];
+    Evaluation best;
+    std::vector<double> values = study.guess();
+    for (int decade = -15; decade <= 15; ++decade) {
+      values[i] = unknown.guess * std::pow(10, decade);
+      if (values[i] <= unknown.range.low || values[i] >= unknown.range.high) continue;
+      Evaluation trial;
+      objective.evaluate(values, {}, trial);
+      if (trial.ss < best.ss) best = std::move(trial);
+    }
+    if (!best.ok()) continue;
+    Minimum end = descend(objective, best.values, rough_descent);
+    if (end.ss < 0.99 * leader.ss && !objective.ties(end.ss, leader.ss))
+      ends.push_back(std::move(end));
+  }
+}
+
+double distance(const Study& study, const std::vector<double>& a, const std::vector<double>& b) {
+  double sum = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    const Coordinate coordinate(study.unknowns[i]);
+    sum += std::abs(coordinate.position(a[i]) - coordinate.position(b[i]));
+  }
+  return sum;
+}
+
 // A cycle that turns once more between any two samples fits them just as well as the true one.
-// Of equal fits we therefore take the slowest, which is the one that takes the fewest steps.
+// Of equal fits we therefore take the slow ones, which take few steps, and of those the nearest
+// to the guess.
 Minimum refine(Team& team, std::vector<Minimum> finalists) {
-  std::ranges::sort(finalists, {}, &Minimum::steps);
+  const Study& study = team.objective().study();
+  const std::size_t fewest = std::ranges::min(finalists, {}, &Minimum::steps).steps;
+  const std::size_t most = std::ranges::max(finalists, {}, &Minimum::steps).steps;
+  std::ranges::sort(finalists, {}, [&](const Minimum& one) {
+    return std::pair(is_alias(one.steps, fewest) ? one.steps : 0,
+                     distance(study, one.values, study.guess()));
+  });
   const Minimum lowest = *std::ranges::min_element(finalists, {}, &Minimum::ss);
   finalists.resize(std::min(finalists.size(), most_finalists - 1));
   if (std::ranges::count(finalists, lowest.ss, &Minimum::ss) == 0) finalists.push_back(lowest);
-  team.limit_steps(10'000 + 100 * finalists.back().steps);
+  team.limit_steps(10'000 + 100 * most);
   team.for_each(finalists.size(), [&](Objective& objective, std::size_t i) {
     finalists[i] = descend(objective, finalists[i].values);
   });
   const Minimum& best = *std::ranges::min_element(finalists, {}, &Minimum::ss);
   if (!best.ok()) throw Failure("the best fit cannot be computed accurately: " + best.trouble);
-  return *std::ranges::find_if(finalists, [&](const Minimum& one) {
+  const Minimum& chosen = *std::ranges::find_if(finalists, [&](const Minimum& one) {
     return one.converged >= best.converged && team.objective().ties(one.ss, best.ss);
   });
+  return distance(study, chosen.values, best.values) < 0.01 && best.converged ? best : chosen;
 }
 
 }  // namespace
@@ -168,6 +213,7 @@ Search local_fit(Objective& objective) {
 Search search(Team& rough, Team& fine, const SearchOptions& options) {
   limit_steps(rough, rough.objective().study());
   std::vector<Minimum> ends = explore(rough, options);
+  if (!options.starts) leave_plateau(rough.objective(), ends);
   const std::size_t agreed = count_agreeing(ends, rough.objective());
   if (agreed == 0) {
     throw Failure("the model fails from every start; at the given values, " + ends.front().trouble);

@@ -23,6 +23,9 @@ struct Search {
   std::size_t agreed = 0;
 };
 
+/// Whether a fit takes so many more steps than another that it is a faster copy of that one.
+[[nodiscard]] constexpr bool is_alias(std::size_t steps, std::size_t of) { return steps > 2 * of; }
+
 /// One descent from the guess. Throws Failure if the model fails there.
 [[nodiscard]] Search local_fit(Objective& objective);
 

@@ -52,7 +52,7 @@ class Warnings {
   void of_rivals() {
     const std::vector<Minimum>& others = fit_.search.others;
     for (const Minimum& other : others) {
-      if (other.ss > fit_.threshold || !other.converged || other.steps > fit_.best().steps)
+      if (other.ss > fit_.threshold || !other.converged || is_alias(other.steps, fit_.best().steps))
         continue;
       for (std::size_t i = 0; i < study_.unknowns.size(); ++i) {
         const Interval& interval = fit_.intervals[i];

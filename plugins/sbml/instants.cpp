@@ -36,7 +36,8 @@ Expr rewrite_late_comparisons(Graph& graph, Expr condition, const Rewrite& rewri
 Expr condition_from_trigger(Graph& graph, Expr trigger) {
   if (graph.op(trigger) == Op::time) trigger = graph.apply(Op::greater, trigger, Expr{});
   return rewrite_late_comparisons(graph, trigger, [&](Term time, Term moment, bool after) {
-    const Term later = Expr(moment) == Expr{} ? Term(graph, 1e-300) : moment * (1 + 1e-14);
+    const Term later =
+        Expr(moment) == Expr{} ? Term(graph, 1e-300) : moment + 1e-14 * call(Op::abs, moment);
     return std::optional<Expr>(call(after ? Op::greater_equal : Op::less, time, later));
   });
 }

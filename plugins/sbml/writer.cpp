@@ -209,7 +209,15 @@ class Writer {
     }
     const Term time(graph_, graph_.time());
     if (const auto* at = std::get_if<Event::At>(&event.trigger)) {
+      std::vector<double> written;
       for (const Expr moment : at->times) {
+        // Times that differ only by rounding are one.
+        const double value = at_start(moment);
+        if (std::ranges::any_of(written, [value](double other) {
+              return std::abs(other - value) <= 2e-15 * std::abs(value);
+            }))
+          continue;
+        written.push_back(value);
         add_event(event, {call(Op::greater_equal, time, frozen(moment)), at_start(moment) >= from},
                   event.actions);
       }

@@ -23,6 +23,15 @@ std::size_t end_of_tag(std::string_view text, std::size_t at) {
   return at;
 }
 
+// libSBML reads "0,5" as 0.
+void require_number(const std::shared_ptr<const Source>& source, std::size_t begin) {
+  const std::string_view text = source->text;
+  const std::size_t end = std::min(text.find('<', begin), text.size());
+  const std::string_view number = trim(text.substr(begin, end - begin));
+  if (number.find_first_not_of("0123456789+-.eE") == nowhere || parse_number(number)) return;
+  throw Error(fmt::format("'{}' is not a number", number), {source, begin, end});
+}
+
 // Entities could make the XML parser open files, and deep nesting would overflow its stack.
 void refuse_hazards(const std::shared_ptr<const Source>& source) {
   const std::string_view text = source->text;
@@ -41,6 +50,7 @@ void refuse_hazards(const std::shared_ptr<const Source>& source) {
     } else {
       at = end_of_tag(text, at);
       if (at == nowhere || text[at - 1] == '/') continue;
+      if (rest.starts_with("<cn>") || rest.starts_with("<cn ")) require_number(source, at + 1);
       depth += rest.starts_with("</") ? -1 : 1;
       if (depth > deepest_nesting) {
         throw Error(fmt::format("elements are nested more than {} deep", deepest_nesting), span);

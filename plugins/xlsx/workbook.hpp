@@ -1,6 +1,7 @@
 // A workbook of one sheet, over libxlsxwriter.
 #pragma once
 
+#include <clocale>
 #include <cstddef>
 #include <memory>
 #include <string>
@@ -35,6 +36,22 @@ struct Chart {
 };
 
 /// Throws Error for what a sheet cannot hold, and Failure if the file cannot be put together.
+/// While it lives, this thread prints numbers with a point, as libxlsxwriter takes for granted.
+class PlainLocale {
+ public:
+  PlainLocale() : plain_(newlocale(LC_ALL_MASK, "C", nullptr)), before_(uselocale(plain_)) {}
+  PlainLocale(const PlainLocale&) = delete;
+  PlainLocale& operator=(const PlainLocale&) = delete;
+  ~PlainLocale() {
+    uselocale(before_);
+    freelocale(plain_);
+  }
+
+ private:
+  locale_t plain_;
+  locale_t before_;
+};
+
 class Workbook {
  public:
   explicit Workbook(const char* sheet_name);
@@ -58,6 +75,7 @@ class Workbook {
  private:
   [[nodiscard]] lxw_format* format_of(Style style) const;
 
+  PlainLocale locale_;
   std::string sheet_name_;
   std::string path_;
   lxw_workbook* book_ = nullptr;

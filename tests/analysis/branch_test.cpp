@@ -133,5 +133,23 @@ TEST(Branch, BadInputIsRefused) {
   EXPECT_THROW(analyse("branch", "x' = p + x^2; x(0) = 0; p = 1", {{"vary", "p=1..2"}}), Failure);
 }
 
+TEST(Branch, InventsNoSumWhereOneTermSwampsTheRest) {
+  const auto threshold = [](const std::string& model, const char* range) {
+    const Invoked result = analyse("branch", model, {{"vary", range}});
+    EXPECT_EQ(result["bifurcations"].list().size(), 1U) << result.text;
+    return result["bifurcations"].list().at(0)["value"].number();
+  };
+  EXPECT_NEAR(
+      threshold("b = 0.5; N = 1e9; S' = 1e-4*N - b*S*I/N - 1e-4*S; E' = b*S*I/N - 0.2001*E\n"
+                "I' = 0.2*E - 0.1001*I; S(0) = N; E(0) = 0; I(0) = 1",
+                "b=0.01..1"),
+      0.2001 * 0.1001 / 0.2, 1e-8);
+  EXPECT_NEAR(
+      threshold("k = 2.4e-8; T' = 1e4 - 0.01*T - k*T*V; I' = k*T*V - I; V' = 3000*I - 23*V\n"
+                "T(0) = 1e6; I(0) = 0; V(0) = 1e-3",
+                "k=1e-9..1e-7"),
+      23 / 3e9, 1e-15);
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -156,5 +156,35 @@ TEST(Equilibria, RatesThatAreNoNumbersAreAFailure) {
   EXPECT_THROW(analyse("equilibria", "a = sqrt(-1); x(0) = 1; x' = a - x"), Failure);
 }
 
+TEST(Equilibria, WithConservedSumsAreThoseOfTheStartsTotals) {
+  const std::string seirs =
+      "S' = -0.5*S*I/N + 0.01*R; E' = 0.5*S*I/N - 0.2*E; I' = 0.2*E - 0.1*I; R' = 0.1*I - 0.01*R\n"
+      "S(0) = N - E0 - I0; E(0) = E0; I(0) = I0; R(0) = 0; N = 1; E0 = 0; I0 = 0";
+  for (const auto& [n, e, i] :
+       {std::array{1e3, 0.0, 10.0}, {1e6, 1.0, 1.0}, {1e6, 0.0, 100.0}, {1e6, 0.0, 1.0}}) {
+    const double infected = 0.8 * n / 11.5;
+    expect_equilibria(seirs,
+                      {{{0.2 * n, infected / 2, infected, 10 * infected}, "degenerate", 1},
+                       {{n, 0, 0, 0}, "degenerate", 1}},
+                      {{"set", Value::Object{{"N", n}, {"E0", e}, {"I0", i}}}});
+  }
+  // C is a root of (1 - C)*(2 - C) = C.
+  const double c = 2 - std::numbers::sqrt2;
+  expect_equilibria(
+      "v = A*B - C; A' = -v; B' = -v; C' = v; A(0) = 1; B(0) = 2; C(0) = 0",
+      {{{1 - c, 2 - c, c}, "degenerate", 2}, {{c - 3, c - 2, 4 - c}, "degenerate", 2}});
+}
+
+TEST(Equilibria, AnAngleThatVanishesWithItsRateIsKeptToATurn) {
+  expect_equilibria("x' = sin(x); x(0) = 1", {{{0}, "unstable node"},
+                                              {{std::numbers::pi}, "stable node"},
+                                              {{2 * std::numbers::pi}, "unstable node"}});
+}
+
+TEST(Equilibria, ATripleEigenvalueIsReal) {
+  expect_equilibria("x' = y; y' = z; z' = -x - 3*y - 3*z; x(0) = 1; y(0) = 0; z(0) = 0",
+                    {{{0, 0, 0}, "stable node"}});
+}
+
 }  // namespace
 }  // namespace lotka::test

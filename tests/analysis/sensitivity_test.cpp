@@ -128,5 +128,14 @@ TEST(Sensitivity, AStartValueMayBeNamedAsItIsWritten) {
   EXPECT_EQ(result.rows.column("d(x)/d(x)").front(), 1);
 }
 
+TEST(Sensitivity, FollowsASwitchInTimeHoweverItIsWritten) {
+  for (const std::string after :
+       {"t > T", "t >= T", "not t <= T", "t/T > 1", "sign(t - T) > 0", "ceil(t/T) > 1"}) {
+    const Invoked result =
+        analyse("sensitivity", "T = 3; x(0) = 0; x' = if(" + after + ", 1, 0)", {{"to", 30}});
+    EXPECT_NEAR(result.rows.column("d(x)/d(T)").back(), -1, 1e-9) << after;
+  }
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -128,11 +128,12 @@ TEST_F(Output, NeverReplacesTheDataThatWereRead) {
   folder.write("lake.csv", data);
   folder.write("lake.model", R"(x(0) = 0; x' = series("lake.csv", "x"))");
   folder.write("plain.model", "k = 1; x(0) = 0; x' = k");
-  for (const char* line :
-       {"run lake.model -o ./lake.csv", "sweep plain.model --table lake.csv -o lake.csv"}) {
+  folder.write("bare", "x(0) = 0; x' = 1");
+  for (const char* line : {"run lake.model -o ./lake.csv", "run bare -o bare",
+                           "sweep plain.model --table lake.csv -o lake.csv"}) {
     const Finished finished = folder.shell(std::string("lotka ") + line);
     EXPECT_EQ(finished.status, 2) << line;
-    EXPECT_THAT(finished.err, HasSubstr("would replace the data"));
+    EXPECT_THAT(finished.err, HasSubstr("would replace its own input"));
   }
   EXPECT_EQ(folder.read("lake.csv"), data);
 }

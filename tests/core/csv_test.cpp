@@ -130,5 +130,17 @@ TEST(Csv, NoRowOfDataIsTakenForAHeaderUnitsOrANote) {
   EXPECT_EQ(read("rate,mass\n1/day,-\n1,2\n3,4\n").rows(), 2U);
 }
 
+TEST(Csv, ASpreadsheetsErrorIsNoComment) {
+  for (const std::string error : {"#DIV/0!", "#NAME?", "########"}) {
+    EXPECT_EQ(read("v,w\n1,1\n" + error + ",2\n3,3\n").rows(), 3U) << error;
+  }
+  EXPECT_EQ(read("v\n1\n2\n#REF!\n").rows(), 3U);
+  EXPECT_EQ(read("########\nv,w\n1,1\n#2,2\n").rows(), 1U);
+}
+
+TEST(Csv, YearsHeadAWideTable) {
+  EXPECT_THAT(read("site,2020,2021\na,1,2\nb,3,4\n").header(), ElementsAre("site", "2020", "2021"));
+}
+
 }  // namespace
 }  // namespace lotka::test

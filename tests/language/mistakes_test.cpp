@@ -197,5 +197,20 @@ TEST_F(Mistakes, AnEventCannotMoveTheTimeOfAnother) {
               HasSubstr("cannot use 'P'"));
 }
 
+TEST_F(Mistakes, AnArrayWithoutNamesTakesThoseOfOneList) {
+  const std::string lists =
+      R"(S = ["a", "b"]; U = ["b", "a"]; V = ["b"]; r = [1, 2]; output q; q = )";
+  EXPECT_EQ(mistakes(lists + "sum(r[i] for i in S)"), "");
+  EXPECT_THAT(mistakes(lists + "sum(r[i] for i in S) + sum(r[i] for i in U)"),
+              HasSubstr("two lists cannot tell"));
+  EXPECT_THAT(mistakes(lists + "sum(r[i] for i in V)"), HasSubstr("a shorter list cannot tell"));
+}
+
+TEST_F(Mistakes, OneElementCannotChangeItsKind) {
+  folder.write("three.model",
+               "N[i](0) = i for i in 1..3; N[i]' = -N[i] for i in 1..3; x(0) = 1; x' = -x");
+  EXPECT_THAT(mistakes("extends three; N[2] = 9"), HasSubstr("write N[2]' = 0"));
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -60,11 +60,14 @@ TEST_P(Interpreter, IgnoresADecimalCommaLocale) {
     local half = lotka.parse "a = 0.25; x(0) = 2*a; x' = 0"
     half:run { times = "1.5", set = "a=0.125" }:save "a.csv"
     half:run { to = 0.5 }:plot "a.svg"
+    if pcall(half.save, half, "a.xlsx") then os.execute "cmake -E tar xf a.xlsx" end
     print(half:show()))");
   const Finished finished = folder.shell("LOCPATH=$PWD LC_ALL=de_DE " + command_for(file));
   EXPECT_THAT(finished.out, HasSubstr("= 0.25")) << finished.err;
   EXPECT_EQ(folder.read("a.csv"), "t,x\n1.5,0.25\n");
   EXPECT_THAT(folder.read("a.svg"), testing::ContainsRegex(">0[.][0-9]+<"));
+  if (folder.shell("test -f a.xlsx").status != 0) return;
+  EXPECT_THAT(folder.read("xl/worksheets/sheet1.xml"), HasSubstr("<v>0.25</v>"));
 }
 
 INSTANTIATE_TEST_SUITE_P(Embedded, Interpreter, testing::Values("lotka script"));
@@ -103,6 +106,9 @@ TEST(Script, EndsWithTheStatusOfItsError) {
 }
 
 TEST(Script, StopsOnCtrlCWhateverItCatches) {
+#ifdef __SANITIZE_THREAD__
+  GTEST_SKIP() << "the thread sanitizer holds a signal back while Lua spins";
+#endif
   const Folder folder;
   for (const char* loop :
        {"while true do end",

@@ -50,8 +50,38 @@ TEST_P(Conditions, NoneIsLostInALongStep) {
               ElementsAre(near(50 - std::sqrt(std::numbers::ln2))));
 }
 
+TEST_P(Conditions, APoleIsNoEquality) {
+  EXPECT_THAT(firings("tan(t) == 1", 2), ElementsAre(near(std::numbers::pi / 4)));
+  EXPECT_THAT(firings("1/(s - 1) == 5", 2.1), ElementsAre(near(1.2)));
+}
+
+TEST_P(Conditions, ABounceAtAnEqualityFiresOnce) {
+  const Solution solution =
+      run_to(2.7, "x' = v; v' = -2; x(0) = 1; v(0) = 0; when x == 0: v = -v/2");
+  EXPECT_THAT(event_times(solution), ElementsAre(near(1), near(2), near(2.5)));
+}
+
+TEST_P(Conditions, AnActionSeesTheTimeAsItsConditionDid) {
+  const Solution solution =
+      run_to(30, "y' = 0; y(0) = 0; z' = 0; z(0) = 0; when t > 3: y = if(t > 3, 1, 2), z = t");
+  EXPECT_EQ(last(solution, "y"), 1);
+  EXPECT_EQ(last(solution, "z"), 3);
+}
+
+TEST_P(Conditions, ARowAtTheTimeOfACounterShowsTheStateAfterIt) {
+  const Solution solution =
+      run_to(6, "n' = 0; n(0) = 0; when t >= n + 1: n += 1", {.output{.times{3, 6}}});
+  EXPECT_THAT(solution.table.column("n"), ElementsAre(3, 6));
+}
+
 INSTANTIATE_TEST_SUITE_P(Adaptive, Conditions, testing::ValuesIn(method_names(true)),
                          name_of_method);
+
+TEST(Clocks, LoseNoTimeByBeingReset) {
+  const Solution solution =
+      solve_text("x' = 1; x(0) = 0; when x >= 1: x = 0", {.output{.points = 11}});
+  EXPECT_THAT(solution.table.column("x"), testing::Each(testing::DoubleNear(0, 1e-13)));
+}
 
 }  // namespace
 }  // namespace lotka::test

@@ -109,7 +109,9 @@ Outcome equilibria(const Call& call) {
   Balance balance(study);
   const Region region = region_of(study, balance, region_options(call));
   RootFinder finder(balance, region);
-  const auto [found, search] = find_equilibria(study, finder, study.inputs.start);
+  const std::optional<Equilibria> with_totals = equilibria_with_totals(study, finder);
+  const auto [found, search] =
+      with_totals ? *with_totals : find_equilibria(study, finder, study.inputs.start);
   if (found.empty()) require_rates_at_start(study);
   write_rows(call, found);
 
@@ -119,7 +121,10 @@ Outcome equilibria(const Call& call) {
   for (std::size_t i = 0; i < model.states.size(); ++i) {
     bounds.set(model.states[i].name, Vector{region.bounds[i].low, region.bounds[i].high});
   }
-  const std::string extent = extent_of(model, region, search);
+  const std::string extent =
+      extent_of(model, region, search) +
+      (with_totals ? " Sums of states that never change keep the values that they start with."
+                   : "");
   const bool whole = search == Equilibria::Search::all || search == Equilibria::Search::cut_short;
   Outcome outcome;
   outcome.summary.set("equilibria", std::move(entries));

@@ -158,5 +158,23 @@ TEST_F(Fitting, SharesParametersBetweenExperiments) {
   EXPECT_NEAR(value("x@2"), 7, 1e-6);
 }
 
+TEST_F(Fitting, OfTwoEqualFitsTakesTheOneNearTheGuessAndNamesTheOther) {
+  Noise noise;
+  const auto level = [&noise](double t) {
+    return 100 / 32.0 * 1.5 / 1.42 * (std::exp(-0.08 * t) - std::exp(-1.5 * t)) *
+           (1 + 0.02 * noise());
+  };
+  fit("ka = 1; ke = 0.1; V = 10; gut(0) = 100; c(0) = 0; gut' = -ka*gut; c' = ka*gut/V - ke*c",
+      sampled("c", 20, level), {{"fit", "ka,ke,V"}});
+  EXPECT_NEAR(value("V"), 32, 2);
+  EXPECT_THAT(listener.heard, testing::HasSubstr("another fit is about as good"));
+}
+
+TEST_F(Fitting, LeavesAPlateauOfManyPowersOfTen) {
+  const auto rising = [](double t) { return 6e7 / (1 + (6e7 / 100 - 1) * std::exp(-0.3 * t)); };
+  fit("b = 1; x(0) = 100; x' = b*x*(6e7 - x)", sampled("x", 60, rising), {{"fit", "b"}});
+  EXPECT_NEAR(value("b"), 5e-9, 1e-14);
+}
+
 }  // namespace
 }  // namespace lotka::test

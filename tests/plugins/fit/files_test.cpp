@@ -102,7 +102,7 @@ TEST_F(Fitting, WritesAModelThatExtendsTheOriginalOrReplacesIt) {
 
 TEST_F(Fitting, NeverWritesOverItsData) {
   EXPECT_THAT([&] { fit(growth, doubling, {{"output", folder.path("./data.csv")}}); },
-              ThrowsMessage<Error>(HasSubstr("would replace the data")));
+              ThrowsMessage<Error>(HasSubstr("would replace its own input")));
   EXPECT_EQ(folder.read("data.csv"), doubling);
 }
 

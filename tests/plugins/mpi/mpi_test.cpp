@@ -8,8 +8,10 @@ namespace {
 
 using testing::HasSubstr;
 
-// Open MPI's launcher and ranks are kept to the loopback interface.
+// Open MPI's launcher and ranks are kept to the loopback interface. Its components leak, and
+// are unloaded before a sanitizer could tell them from ours.
 const std::string mpirun =
+    "ASAN_OPTIONS=detect_leaks=0 "
     "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 timeout 60 mpirun --oversubscribe "
     "--host localhost --mca pml ob1 --mca btl self,vader --mca btl_vader_single_copy_mechanism "
     "none "

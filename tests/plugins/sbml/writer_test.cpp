@@ -90,5 +90,15 @@ TEST(SbmlWriter, RefusesAFunctionThatSbmlLacks) {
   EXPECT_THAT(refused.err, testing::HasSubstr("'erf'"));
 }
 
+TEST(SbmlEvents, FireOnceAndOnTime) {
+  const Folder folder;
+  folder.write("a.model", "x' = 0; x(0) = 0; every 1: x += 1; at 0.1*3, 0.3: x += 100; run to = 6");
+  EXPECT_EQ(folder.shell("lotka convert a.model -o a.xml && lotka run a.xml --times 3,6").out,
+            "t,x\n3,103\n6,106\n");
+  EXPECT_THAT(
+      folder.shell("sed -i 's/>100</>0,5</; s/> 100 </>0,5</' a.xml && lotka run a.xml").err,
+      testing::HasSubstr("'0,5' is not a number"));
+}
+
 }  // namespace
 }  // namespace lotka::test
