@@ -26,6 +26,8 @@ add_compile_options(-ffp-contract=off -fno-math-errno -fno-semantic-interpositio
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # g++ 12 reports overlaps and unset optionals that are not there.
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
+  # Unasked, it leaves every loop of unknown length scalar.
+  add_compile_options(-ftree-vectorize)
   # In a unity build it takes every source for a header.
   add_compile_options(-Wno-subobject-linkage)
 endif()

@@ -106,6 +106,8 @@ void Lowering::Rows::combine(Op op, Row& left, const Row& right) {
     transform([&](double a, double b) {
       return lowering_.combine(op, {a, {}, left.set}, {b, {}, right.set}).number;
     });
+  } else if (op == Op::equal) {
+    transform(std::equal_to{});
   } else if (op == Op::add) {
     transform(std::plus{});
   } else if (op == Op::subtract) {

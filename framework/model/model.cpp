@@ -109,16 +109,17 @@ Expr expression_named(const Model& model, Graph& graph, std::string_view name) {
 }
 
 Notation notation_of(const Model& model, const Graph& graph, bool quantities) {
-  std::map<Expr, std::size_t> quantity_of;
+  // Shared, since a notation is copied for each thing that is printed.
+  const auto quantity_of = std::make_shared<std::map<Expr, std::size_t>>();
   for (std::size_t i = 0; quantities && i < model.quantities.size(); ++i) {
-    quantity_of.try_emplace(model.quantities[i].value, i);
+    quantity_of->try_emplace(model.quantities[i].value, i);
   }
   return {[&model, &graph, quantity_of](Expr node) -> std::optional<std::string> {
     if (graph.op(node) == Op::time) return "t";
     if (graph.op(node) == Op::state) return model.states.at(graph.index(node)).name;
     if (graph.op(node) == Op::parameter) return model.parameters.at(graph.index(node)).name;
-    const auto found = quantity_of.find(node);
-    if (found == quantity_of.end()) return std::nullopt;
+    const auto found = quantity_of->find(node);
+    if (found == quantity_of->end()) return std::nullopt;
     return model.quantities[found->second].name;
   }};
 }

@@ -173,7 +173,7 @@ TEST_F(Mistakes, PastALimitComesARefusal) {
       {"v[i] = 1 for i in 1..1e12", "1000000"},
       {"v[1e9] = 1", "1000000"},
       {"A[i,j] = 1 for i in 1..1e6, j in 1..1e6", "25000000"},
-      {"w[k] = t + k for k in 1..1000; a = sum(w for i in 1..7999); output a", "8000000"},
+      {"w[k] = t + k for k in 1..1000; a = sum(w for i in 1..3999); output a", "4000000"},
       {"v[i,j,k]' = 1 for i in 1..1e6, j in 1..1e6, k in 1..1e6", "1000000"}};
   for (const auto& [text, limit] : cases)
     EXPECT_THAT(mistakes(text), HasSubstr("limit of " + limit)) << text.substr(0, 60);
