@@ -7,7 +7,6 @@
 
 #include "lotka/sensitivity.hpp"
 #include "model/parameters.hpp"
-#include "solve/pulses.hpp"
 
 namespace lotka::analysis {
 namespace {
@@ -63,8 +62,7 @@ Model in_pieces(const Study& study, const std::vector<bool>& logarithms) {
 // The exponentials that undo the logarithms are no pulses, and call for no short steps.
 SolveOptions options_for_pieces(const Study& study) {
   SolveOptions options = study.solve;
-  if (!options.max_step && !may_hide_pulses(study.model().graph, study.model().rates()))
-    options.max_step = HUGE_VAL;
+  if (!options.max_step && !may_hide_pulses(study.model())) options.max_step = HUGE_VAL;
   return options;
 }
 

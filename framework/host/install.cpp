@@ -1,10 +1,11 @@
 #include "host/install.hpp"
 
-#include <dlfcn.h>
+#include <link.h>
 
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
+#include <span>
 
 #include "core/words.hpp"
 #include "lotka/text.hpp"
@@ -14,13 +15,28 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// dladdr would tell too, but only after a search of every symbol.
+const char* own_library() {
+  const char* path = "";
+  const auto note_if_ours = [](dl_phdr_info* library, std::size_t /*size*/, void* found) {
+    const std::uintptr_t offset =
+        reinterpret_cast<std::uintptr_t>(&own_library) - library->dlpi_addr;
+    for (const ElfW(Phdr) & segment : std::span(library->dlpi_phdr, library->dlpi_phnum)) {
+      if (segment.p_type != PT_LOAD || offset - segment.p_vaddr >= segment.p_memsz) continue;
+      *static_cast<const char**>(found) = library->dlpi_name;
+      return 1;
+    }
+    return 0;
+  };
+  dl_iterate_phdr(note_if_ours, static_cast<void*>(&path));
+  return path;
+}
+
 /// The folder above the one that holds this library, so that an install can be moved.
 const fs::path& install_root() {
   static const fs::path root = [] {
-    Dl_info library{};
-    dladdr(reinterpret_cast<void*>(&install_root), &library);
     std::error_code ignored;
-    return fs::canonical(library.dli_fname, ignored).parent_path().parent_path();
+    return fs::canonical(own_library(), ignored).parent_path().parent_path();
   }();
   return root;
 }

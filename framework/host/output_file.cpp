@@ -21,7 +21,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t buffer_size = 1 << 16;
 constexpr int most_links = 40;
 
 /// Replacing a link would cut it, so the file that it leads to is replaced.
@@ -63,10 +62,12 @@ std::optional<int> descriptor_at(std::string_view path) {
 bool is_standard_output(std::string_view path) { return descriptor_at(path) == STDOUT_FILENO; }
 
 Output::Output(int descriptor, std::string name)
-    : descriptor_(descriptor), name_(std::move(name)), buffer_(buffer_size) {}
+    : descriptor_(descriptor),
+      name_(std::move(name)),
+      buffer_(std::make_unique_for_overwrite<char[]>(buffer_size)) {}
 
 void Output::write(std::string_view bytes) {
-  if (bytes.size() > buffer_.size()) {
+  if (bytes.size() > buffer_size) {
     flush();
     send(bytes);
   } else {
@@ -80,7 +81,7 @@ void Output::write(double number) {
   used_ += write_decimal(begin, number) - begin;
 }
 
-void Output::flush() { send({buffer_.data(), std::exchange(used_, 0)}); }
+void Output::flush() { send({buffer_.get(), std::exchange(used_, 0)}); }
 
 void Output::send(std::string_view bytes) {
   while (!bytes.empty()) {

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "lotka/error.hpp"
 
@@ -37,13 +37,15 @@ class Output {
   std::string name_;
 
  private:
+  static constexpr std::size_t buffer_size = 1 << 16;
+
   char* claim(std::size_t size) {
-    if (used_ + size > buffer_.size()) flush();
-    return buffer_.data() + used_;
+    if (used_ + size > buffer_size) flush();
+    return buffer_.get() + used_;
   }
   void send(std::string_view bytes);
 
-  std::vector<char> buffer_;
+  std::unique_ptr<char[]> buffer_;  ///< not cleared, so that a short output touches few pages
   std::size_t used_ = 0;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "lotka/solver.hpp"
 #include "lotka/term.hpp"
 #include "model/expressions.hpp"
 #include "solve/instant.hpp"
@@ -19,7 +20,7 @@ Plan::Plan(const System& system, bool adaptive)
       populations_(system.model()),
       graph_(populations_.graph()),
       is_adaptive_(adaptive),
-      rates_may_pulse_(may_hide_pulses(graph_, system.model().rates())) {
+      rates_may_pulse_(may_hide_pulses(system.model())) {
   const Model& model = system.model();
   std::vector<Expr> rates;
   if (adaptive) {

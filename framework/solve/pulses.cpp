@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "lotka/solver.hpp"
 #include "symbolic/operations.hpp"
 
 namespace lotka {
@@ -39,5 +40,7 @@ bool may_hide_pulses(const Graph& graph, std::span<const Expr> roots) {
                             is_linear_in_states(graph, graph.operand(tails[0], 0));
   return !tails.empty() && !is_monotonic;
 }
+
+bool may_hide_pulses(const Model& model) { return may_hide_pulses(model.graph, model.rates()); }
 
 }  // namespace lotka

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "lotka/solver.hpp"
+
 namespace lotka::codegen {
 namespace {
 
@@ -86,7 +88,7 @@ std::optional<double> longest_step(const Model& model, double span) {
   std::vector<Expr> roots = conditions_of(model);
   const bool has_conditions = !roots.empty();
   for (const State& state : model.states) roots.push_back(state.rate);
-  if (!has_conditions && !contains(model.graph, roots, Op::time)) return std::nullopt;
+  if (!has_conditions && !may_hide_pulses(model)) return std::nullopt;
   double longest = span / 1000;
   for (const Expr node : model.graph.reachable(roots)) {
     if (model.graph.op(node) != Op::series) continue;

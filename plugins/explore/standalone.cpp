@@ -96,7 +96,8 @@ std::string event_script(const Model& model, const Event& event, bool optional) 
                              {"optional", optional}};
   std::vector<Expr> trigger;
   if (const auto* when = std::get_if<Event::When>(&event.trigger)) {
-    if (model.graph.op(when->condition) == Op::equal) throw Error("an event waits for an equality");
+    if (contains(model.graph, {&when->condition, 1}, Op::equal))
+      throw Error("an event waits for an equality");
     data.set("kind", "when").set("atStart", when->at_start);
     trigger = {when->condition};
   } else if (const auto* every = std::get_if<Event::Every>(&event.trigger)) {
@@ -179,6 +180,7 @@ std::string model_script(const Call& call) {
                     {"columns", columns},
                     {"populations", Value::List(populations.begin(), populations.end())},
                     {"autonomous", !contains(model.graph, model.rates(), Op::time)},
+                    {"pulses", may_hide_pulses(model)},
                     {"text", to_model_text(plain)}};
   return fmt::format("{{...{},\n{}]}}", to_json(data), script);
 }

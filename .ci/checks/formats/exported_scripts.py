@@ -27,6 +27,7 @@ FEATURES = {
                  "b = mod(-7*x, 2) + ceil(3*x) + floor(-3*x) + sign(x - 0.5) + min(x, 0.4) + max(x, 0.6)\n"
                  "c = (x > 0.2) + (x > 0.3) - (x < 0.6 and not x > 0.4) + 2*(x or 0) + -x^2 + 2^-x\n"
                  "d = if(x > 0.5, x > 0.7, 2) + (x > 0.1)*(x > 0.2)",
+    "warming": "T(0) = 0; T' = 1; N(0) = 1; N' = N*exp(-(T - 200)^2/2); run to = 400",
     "whole numbers": "K = 1e5; n = 4; x(0) = 1e5; x' = -x*x^n/(max(K, 1)^n + x^n) + log(K^4) + max(K, 2)^(-n)",
     "truth values": "b = 3; p = exp(b) > 1; q = p + p; x(0) = 1; x' = -q*x/10; z = x and b; output z",
     "untaken branch": "h = 0; g = 1/h; x(0) = 1; x' = if(h > 0, -g*x, -x)",

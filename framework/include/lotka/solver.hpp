@@ -87,6 +87,9 @@ class Observer {
   virtual void finish(const Point& /*point*/, const Status& /*status*/) {}
 };
 
+/// Whether a long step could miss a smooth pulse in the rates, so that `max_step` has a default.
+[[nodiscard]] bool may_hide_pulses(const Model& model);
+
 /// The number of cores that this process may run on.
 [[nodiscard]] std::size_t usable_cores();
 

@@ -21,13 +21,13 @@ const PAGE_METHODS = [
  * @param {Settings} settings
  * @returns {Plan}
  */
-function planOf({ description: { defaults }, autonomous }, settings) {
+function planOf({ description: { defaults }, pulses }, settings) {
   const wanted = (settings.method ?? defaults.method).toLowerCase();
   const method = PAGE_METHODS.find(({ name }) => name === wanted)?.name ?? "auto";
   const step = settings.step ?? defaults.step ?? 0;
   if (method !== "auto" && !(step > 0)) throw new Error(`${method} needs a step above 0`);
   const [from, to] = [defaults.from ?? 0, settings.to ?? defaults.to];
-  const longest = defaults.max_step ?? (autonomous ? Infinity : Math.abs(to - from) / 100);
+  const longest = defaults.max_step ?? (pulses ? Math.abs(to - from) / 100 : Infinity);
   const threshold = settings.extinction ?? defaults.extinction ?? 0;
   return { set: new Map(settings.set), from, to, method, step, longest, threshold };
 }

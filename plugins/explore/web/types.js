@@ -128,6 +128,7 @@
  * @property {string[]} columns
  * @property {boolean[]} populations
  * @property {boolean} autonomous
+ * @property {boolean} pulses Whether a long step could miss a pulse in the rates.
  * @property {string} text Without its `run` line.
  * @property {Formula} parameters
  * @property {Formula} starts
