@@ -129,6 +129,7 @@ std::optional<Equilibrium> continuum_through(RootFinder& finder, const Face& fac
                                              const Vector& root, const Vector& start) {
   Vector x = walk_towards(finder, face, root, start, finder.region().typical);
   x = finder.polished(face, with_sums_of(finder, face, x, start).value_or(x));
+  if (!finder.region().contains(x) && finder.region().contains(root)) x = root;
   // At a kink the set ends, and at an asymptote it proves never to have been one.
   if (finder.balance().has_switches() && !is_on_continuum(finder, face, x)) x = root;
   const std::vector<Vector> steps = steps_along(finder, face, x);

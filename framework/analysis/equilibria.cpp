@@ -209,6 +209,9 @@ std::optional<Equilibria> equilibria_with_totals(const Study& study, RootFinder&
   std::vector<Equilibrium> found;
   for (const Equilibrium& root : result.found) {
     const Face face = finder.balance().face_of(root.state);
+    // Far out, the pull on a sum can cancel a rate while the others are lost in rounding.
+    const std::optional<Vector> own = finder.solve(face, root.state);
+    if (!own || distance(*own, root.state, finder.units(*own)) > 1e-6) continue;
     auto equilibrium = root.dimension > 0 ? continuum_through(finder, face, root.state, start)
                                           : point_of_set(finder, face, root.state, sums);
     if (equilibrium) found.push_back(std::move(*equilibrium));

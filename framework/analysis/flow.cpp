@@ -69,8 +69,10 @@ SolveOptions options_for_pieces(const Study& study) {
 }  // namespace
 
 bool has_timed_events(const Model& model) {
-  return std::ranges::any_of(model.events, [](const Event& event) {
-    return !event.actions.empty() && !std::holds_alternative<Event::When>(event.trigger);
+  return std::ranges::any_of(model.events, [&model](const Event& event) {
+    const auto* when = std::get_if<Event::When>(&event.trigger);
+    return !event.actions.empty() &&
+           (when == nullptr || model.graph.depends_on(when->condition, Op::time));
   });
 }
 

@@ -29,6 +29,22 @@ std::vector<Expr> driven_by_time(const Model& model) {
   return roots;
 }
 
+// A comparison may hold too seldom for samples to see, but the distance from it repeats as it does.
+void add_margins(Graph& graph, std::vector<Expr>& roots) {
+  for (const Expr node : graph.reachable(roots)) {
+    const Op op = graph.op(node);
+    if (!is_comparison(op) || !graph.depends_on(node, Op::time)) continue;
+    const Term margin = Term(graph, graph.operand(node, 0)) - Term(graph, graph.operand(node, 1));
+    const bool is_equality = op == Op::equal || op == Op::not_equal;
+    const std::vector<Expr> phases = phases_in(graph, {&node, 1});
+    if (contains(graph, phases, Op::time)) {
+      roots.push_back(is_equality ? call(Op::abs, margin) : margin);
+    } else if (is_equality) {
+      roots.push_back(call(Op::sign, margin));
+    }
+  }
+}
+
 class RepeatTest {
  public:
   RepeatTest(const Graph& graph, std::span<const Expr> roots, double begin)
@@ -131,7 +147,8 @@ Forcing forcing_of(const Study& study, double begin, std::optional<double> perio
                    std::span<const Position> visited) {
   const Vector of_events = event_periods(study, begin);
   Graph graph = study.model().graph;
-  const std::vector<Expr> roots = driven_by_time(study.model());
+  std::vector<Expr> roots = driven_by_time(study.model());
+  add_margins(graph, roots);
   const bool timed = mentions_time(study.model());
   Position nearby{begin, study.inputs.start,
                   timed ? position_at(study, begin).parameters : study.inputs.parameters};

@@ -104,7 +104,7 @@ std::size_t count_titles(const Records& records) {
   return first;
 }
 
-// Rising years beside a word, as a wide table has above its counts.
+// A run of years beside a word, as a wide table has above its counts.
 bool lists_years(const Records& records, const Record& row) {
   std::vector<double> years;
   for (std::size_t column = 1; column < used_width(records, row); ++column) {
@@ -112,7 +112,8 @@ bool lists_years(const Records& records, const Record& row) {
     if (year < 1800 || year > 2200 || year != std::floor(year)) return false;
     years.push_back(year);
   }
-  return years.size() > 1 && std::ranges::adjacent_find(years, std::greater_equal{}) == years.end();
+  const auto is_leap = [](double year, double next) { return next <= year || next > year + 10; };
+  return years.size() > 1 && std::ranges::adjacent_find(years, is_leap) == years.end();
 }
 
 bool starts_with_header(const Records& records) {

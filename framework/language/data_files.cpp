@@ -133,8 +133,22 @@ DataArray array_in(const Csv& csv, std::optional<std::size_t> column, IndexSets&
   return array;
 }
 
+namespace {
+
+// Nameless whole numbers are those of the rows if they count them, and else may be either.
+std::size_t time_column_beside(const Csv& csv, std::size_t values) {
+  if (values == 1 || !csv.numbers_rows()) return 0;
+  const double first = csv.number(0, 0);
+  if (first <= 1 && csv.number(csv.rows() - 1, 0) == first + static_cast<double>(csv.rows() - 1))
+    return 1;
+  throw Error("the first column has no name, and could hold times or the numbers of rows",
+              csv.span(0, 0), "name it if it holds the times, and else remove it");
+}
+
+}  // namespace
+
 std::optional<double> read_series(const Csv& csv, std::size_t column, Series& series) {
-  const std::size_t time = column != 1 && csv.numbers_rows() ? 1 : 0;
+  const std::size_t time = time_column_beside(csv, column);
   const std::vector<double> times = csv.times(time);
   std::vector<std::size_t> rows;
   for (std::size_t row = 0; row < csv.rows(); ++row) {

@@ -11,7 +11,8 @@ namespace {
 /// How often events may set each other off at one instant, beside ten times each.
 constexpr std::size_t most_firings_at_once = 1000;
 
-/// The values of an event's actions, each followed by its ratio to the target, or NaN.
+/// The values of an event's actions, each followed by its ratio to the target, or NaN. Then whether
+/// its condition holds as written.
 std::vector<Expr> action_results(Graph& graph, const Event& event) {
   std::vector<Expr> results;
   for (const Event::Action& action : event.actions) {
@@ -22,11 +23,14 @@ std::vector<Expr> action_results(Graph& graph, const Event& event) {
     }
     results.insert(results.end(), {action.value, factor.value_or(graph.constant(NAN))});
   }
+  const auto* when = std::get_if<Event::When>(&event.trigger);
+  const Expr condition = when != nullptr ? when->condition : graph.constant(1);
+  // A difference turns true only after its instant, even where it has a value of its own there.
+  results.push_back(graph.op(condition) == Op::not_equal ? Expr{} : condition);
   return results;
 }
 
-/// The switches keep `t`, which is given as the time at which conditions are read, so that an
-/// action sees `t > 5` as its condition did. Elsewhere `t` becomes `event_time`.
+/// Only the switches keep `t`, so that they can be read at a later time than `event_time`.
 std::vector<Expr> with_late_switches(Graph& graph, std::span<const Expr> roots, Expr event_time) {
   return substitute(graph, roots, graph, [&](Expr node) -> std::optional<Expr> {
     const Op op = graph.op(node);
@@ -52,7 +56,7 @@ Events::Events(const Plan& plan, Instant& now, Modes& modes, Stats& stats)
   followers_ = computed_parameters(model_);
   for (const Event& event : model_.events) {
     armed_.push_back({std::get_if<Event::When>(&event.trigger), values_.size()});
-    values_.resize(values_.size() + 2 * event.actions.size());
+    values_.resize(values_.size() + 2 * event.actions.size() + 1);
   }
   // Interpreted, since they run seldom and a large model may have thousands.
   actions_ = plan.original().cached("actions " + std::to_string(event_time_), [this] {
@@ -81,10 +85,14 @@ void Events::begin_run(const Inputs& inputs) {
   }
 }
 
+// `t > 5` fires at 5, and its actions see that switch as the condition did.
 void Events::read_actions(std::size_t index) {
   now_.parameters[event_time_] = now_.time;
-  actions_[index](armed_[index].when != nullptr ? past_ : now_.time, now_.state.data(),
-                  now_.parameters.data(), values_.data() + armed_[index].first_value);
+  double* values = values_.data() + armed_[index].first_value;
+  for (const double time : {now_.time, past_}) {
+    actions_[index](time, now_.state.data(), now_.parameters.data(), values);
+    if (values[2 * model_.events[index].actions.size()] != 0) break;
+  }
 }
 
 void Events::test_conditions() {
@@ -104,13 +112,18 @@ void Events::test_conditions() {
 }
 
 /// Gaps that shrink to the rounding of the time, as a bouncing ball's do, would go on for ever.
+/// The rounding of a state may lose them sooner, so a steady fall towards a near limit counts too.
 /// Persistent resets pass that point: they end once they no longer clear the condition.
 bool Events::is_piling_up(Armed& armed) const {
   const double gap = std::abs(now_.time - armed.last_time);
   armed.last_time = now_.time;
   if (gap == 0 || (armed.when->persistent && armed.is_cleared_by_actions)) return false;
   const double scale = std::abs(now_.time);
-  const bool piles_up = gap < 1e-11 * scale && armed.last_gap < 1e-5 * scale;
+  armed.shrinkings = gap < armed.last_gap ? armed.shrinkings + 1 : 0;
+  if (armed.shrinkings == 1) armed.widest_gap = armed.last_gap;
+  const bool converges = armed.shrinkings >= 4 && gap < 1e-3 * armed.widest_gap &&
+                         gap * gap < 1e-5 * scale * (armed.last_gap - gap);
+  const bool piles_up = converges || (gap < 1e-11 * scale && armed.last_gap < 1e-5 * scale);
   armed.last_gap = gap;
   return piles_up;
 }

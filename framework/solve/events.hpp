@@ -39,6 +39,8 @@ class Events {
     bool is_cleared_by_actions = false;  ///< its condition was once false right after it fired
     double last_time = 0;
     double last_gap = 0;
+    int shrinkings = 0;     ///< of the gap, in a row
+    double widest_gap = 0;  ///< before those
   };
 
   void test_conditions();

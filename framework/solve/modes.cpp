@@ -103,7 +103,7 @@ bool Modes::refresh_touching(double time) {
     if (!jumps_at_zero && !(reached[k] * sides[k] < 0)) continue;
     // An event finds the value just past 0, and one that turns it round brings it back at once.
     const double gap = std::abs(time - std::exchange(last_touches_[k], time));
-    if (gap <= 1e-10 * std::max(std::abs(time), course_.length()) && !jumps_at_zero) {
+    if (gap <= 1e-10 * std::abs(time) && !jumps_at_zero) {
       last_touches_[k] = NAN;
       continue;
     }
@@ -115,7 +115,11 @@ bool Modes::refresh_touching(double time) {
 }
 
 void Modes::let_go(double time) {
-  std::ranges::fill(touches_, NAN);
+  for (std::size_t k = 0; k < size(); ++k) {
+    const double touch = std::exchange(touches_[k], NAN);
+    // A value that an action has set is no longer just past 0.
+    if (!std::isnan(touch) && touch != values_[k]) last_touches_[k] = NAN;
+  }
   refresh(time);
 }
 

@@ -91,11 +91,24 @@ void read_column(Experiment& experiment, const Csv& csv, const Match& match,
   }
 }
 
+void note_origin_of_dates(const Csv& csv, std::size_t time, const std::string& file,
+                          const Call& call) {
+  const Model& model = call.system->model();
+  if (model.first_date || !csv.first_date(time) ||
+      !contains(model.graph, model.rates(), Op::series))
+    return;
+  call.reporter.tell(
+      {.message = fmt::format(
+           "the model's series have no dates, so t = 0 is taken to be the first date in {}", file),
+       .severity = Diagnostic::Severity::warning});
+}
+
 void read_observations(Experiment& experiment, const Csv& csv, const ColumnMatcher& matcher,
                        const Call& call) {
   const std::size_t time = matcher.time_column(csv, experiment.file);
   std::vector<Match> matches = matcher.match(csv, experiment.file, time);
   const std::vector<double> times = csv.times(time, call.system->model().first_date);
+  note_origin_of_dates(csv, time, experiment.file, call);
   experiment.time_label = csv.has_header() ? csv.header()[time] : "t";
   read_span(experiment, times, call.given);
   drop_absent_species(matches, experiment, call);

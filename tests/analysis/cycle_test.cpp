@@ -176,5 +176,15 @@ TEST(Cycle, RefusesAbsurdNumbersOfPoints) {
   }
 }
 
+TEST(Cycle, FindsAForcingThatActsOnlyAtInstants) {
+  const auto period = [](const std::string& model) {
+    return analyse("cycle", "x(0) = 0.5; " + model)["period"].number();
+  };
+  EXPECT_NEAR(period("x' = -x; when mod(t, 2) == 1: x += 1"), 2, 1e-9);
+  EXPECT_NEAR(period("x' = -x; when sin(t) == 0: x += 1"), pi, 1e-9);
+  EXPECT_NEAR(period("x' = x*(1 - x)*(1 + sin(2*pi*t)/2); when mod(t, 3) == 0: x = x/2"), 3, 1e-9);
+  EXPECT_NEAR(period("x' = -x/100; when mod(t, 365) < 0.1: x += 1"), 365, 1e-9);
+}
+
 }  // namespace
 }  // namespace lotka::test

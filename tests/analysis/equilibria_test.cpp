@@ -186,5 +186,21 @@ TEST(Equilibria, ATripleEigenvalueIsReal) {
                     {{{0, 0, 0}, "stable node"}});
 }
 
+TEST(Equilibria, HoldingASumMakesUpNone) {
+  const Invoked result = analyse("equilibria",
+                                 "f = (3*x*y + y*(x + 2*y))/(x + y); x' = x*(3*y - f); y' = y*(x + "
+                                 "2*y - f); x(0) = 20; y(0) = 80");
+  EXPECT_THAT(result.rows.column("x"),
+              testing::UnorderedElementsAre(0, testing::DoubleNear(50, 1e-9),
+                                            testing::DoubleNear(100, 1e-9)));
+}
+
+TEST(Equilibria, APointOfALineLiesInTheRangeAsked) {
+  const Invoked result =
+      analyse("equilibria", "S' = -S*I + I/5; I' = S*I - I/5; S(0) = 0.9; I(0) = 0.1",
+              {{"within", "I=2..3"}});
+  EXPECT_THAT(result.rows.column("I"), testing::ElementsAre(testing::DoubleNear(2.5, 0.5)));
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -139,6 +139,7 @@ TEST(Csv, ASpreadsheetsErrorIsNoComment) {
 }
 
 TEST(Csv, YearsHeadAWideTable) {
+  EXPECT_FALSE(read("cod,1900,2000\nhake,1500,1200\n").has_header());
   EXPECT_THAT(read("site,2020,2021\na,1,2\nb,3,4\n").header(), ElementsAre("site", "2020", "2021"));
 }
 

@@ -238,6 +238,8 @@ TEST_F(Arrays, RowNumbersAreNoTimesOfASeries) {
     folder.write("lake.csv", saved);
     EXPECT_EQ(rates(parse(text), {}, 5)["x"], 6) << saved;
   }
+  folder.write("lake.csv", ",u,temp\n0,0,5\n10,4,6\n");
+  EXPECT_THAT(mistakes(text), HasSubstr("could hold times or the numbers of rows"));
 }
 
 TEST_F(Arrays, DatedSeriesShareTheEarliestDate) {

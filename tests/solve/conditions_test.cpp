@@ -74,6 +74,24 @@ TEST_P(Conditions, ARowAtTheTimeOfACounterShowsTheStateAfterIt) {
   EXPECT_THAT(solution.table.column("n"), ElementsAre(3, 6));
 }
 
+TEST_P(Conditions, AnActionAtAWholeTimeSeesThatTime) {
+  const std::string still = "y' = 0; y(0) = 0\n";
+  EXPECT_EQ(last(run_to(10, still + "when t >= 5: y = ceil(t)"), "y"), 5);
+  EXPECT_EQ(last(run_to(10, still + "when t == 5: y = if(t <= 5, 1, 2)"), "y"), 1);
+  EXPECT_EQ(last(run_to(10, still + "when mod(t, 1) == 0: y += ceil(t)"), "y"), 55);
+}
+
+TEST_P(Conditions, BouncesPileUpOnAnyFloor) {
+  // The fall takes 1, and the flights 1, 1/2, 1/4, ….
+  for (const std::string bounce :
+       {"h <= f: v = -v/2", "h < f: v = -v/2, h = f", "h == f: v = -v/2, h = f"}) {
+    const Solution solution =
+        run_to(10, "f = 0.3; h' = v; v' = -2; h(0) = f + 1; v(0) = 0; when " + bounce);
+    EXPECT_EQ(solution.status.cause, Status::Cause::chatter) << bounce;
+    EXPECT_THAT(solution.status.time, near(3, 1e-3)) << bounce;
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Adaptive, Conditions, testing::ValuesIn(method_names(true)),
                          name_of_method);
 
@@ -81,6 +99,12 @@ TEST(Clocks, LoseNoTimeByBeingReset) {
   const Solution solution =
       solve_text("x' = 1; x(0) = 0; when x >= 1: x = 0", {.output{.points = 11}});
   EXPECT_THAT(solution.table.column("x"), testing::Each(testing::DoubleNear(0, 1e-13)));
+}
+
+TEST(Firings, ThatOnlyQuickenDoNotPileUp) {
+  const Solution solution = solve_text("x' = x; x(0) = 1; next = 2; when x > next: next += 1", {});
+  EXPECT_TRUE(solution.status.ok());
+  EXPECT_EQ(solution.stats.events, 22025U);  // e^10 is 22026.47
 }
 
 }  // namespace
