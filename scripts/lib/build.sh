@@ -14,6 +14,10 @@ configure() {
   shift
   mapfile -t packages < <(build_packages)
   ensure_packages "${packages[@]}"
+  if ! command -v cmake >/dev/null; then
+    echo "There is no cmake on the PATH, so nothing can be built." >&2
+    return 1
+  fi
   if [[ ! -f $folder/CMakeCache.txt ]]; then
     if command -v ninja >/dev/null; then generator+=(-G Ninja); fi
     if command -v ccache >/dev/null; then

@@ -31,7 +31,7 @@ std::vector<OptionSpec> own_options() {
       {"nullclines", Kind::flag, "Add the lines where each rate is zero to the phase plane."},
       {"field", Kind::flag, "Add the direction field to the phase plane."},
       {"no_equilibria", Kind::flag, "Leave the equilibria out of the phase plane."},
-      {"start", Kind::repeated, "Draw a run from here; may be repeated.", "NAME=VALUE,…"}};
+      {"start", Kind::repeated, "Draw a run from here; may be repeated.", "NAME=VALUE,..."}};
   std::ranges::move(appearance_options(), std::back_inserter(specs));
   return specs;
 }

@@ -125,7 +125,7 @@ std::vector<OptionSpec> sweep_options() {
       {"table", text, "Take the values from a CSV file with a row for each run.", "FILE"},
       {"sample", repeated,
        "Draw a name's values from uniform, loguniform, normal, lognormal or triangular.",
-       "NAME=LAW(…)"},
+       "NAME=LAW(...)"},
       {"runs", count, "How many to draw (1000).", "N"},
       {"seed", count, "The seed of the draws (1).", "S"},
       {"latin", flag, "Draw a Latin hypercube."},
