@@ -42,7 +42,11 @@ class Explore : public testing::Test {
     pclose(output);
   }
 
-  [[nodiscard]] httplib::Client client() const { return httplib::Client("127.0.0.1", port); }
+  [[nodiscard]] httplib::Client client() const {
+    httplib::Client patient("127.0.0.1", port);
+    patient.set_read_timeout(120);  // seconds; under a sanitizer, the default 5 are too few
+    return patient;
+  }
   [[nodiscard]] int status_of(const std::string& path, const httplib::Headers& headers = {}) const {
     return client().Get(path, headers)->status;
   }
