@@ -92,12 +92,14 @@ Vector event_periods(const Study& study, double& begin) {
     if (event.actions.empty()) continue;
     if (const auto* at = std::get_if<Event::At>(&event.trigger)) {
       for (const Expr time : at->times) {
-        if (std::isfinite(value(time))) begin = std::max(begin, value(time));
+        const double moment = value(time);
+        if (std::isfinite(moment)) begin = std::max(begin, moment);
       }
     } else if (const auto* every = std::get_if<Event::Every>(&event.trigger)) {
       const double first = every->first ? value(*every->first) : begin;
       if (std::isinf(first)) continue;
-      if (std::isfinite(value(every->period))) periods.push_back(std::abs(value(every->period)));
+      const double period = value(every->period);
+      if (std::isfinite(period)) periods.push_back(std::abs(period));
       begin = std::max(begin, first);
     }
   }
@@ -130,6 +132,7 @@ Vector periods_in(Graph& graph, std::span<const Expr> phases, Expr leaf, const P
 }
 
 std::optional<double> common_multiple(const Vector& periods) {
+  if (periods.empty()) return std::nullopt;
   const double longest = std::ranges::max(periods);
   for (int k = 1; k <= most_multiples; ++k) {
     if (std::ranges::all_of(periods, [&](double p) { return is_whole(k * longest / p); })) {
@@ -148,8 +151,8 @@ Forcing forcing_of(const Study& study, double begin, std::optional<double> perio
   const Vector of_events = event_periods(study, begin);
   Graph graph = study.model().graph;
   std::vector<Expr> roots = driven_by_time(study.model());
+  const bool timed = contains(graph, roots, Op::time);
   add_margins(graph, roots);
-  const bool timed = mentions_time(study.model());
   Position nearby{begin, study.inputs.start,
                   timed ? position_at(study, begin).parameters : study.inputs.parameters};
   // Away from any special value at which the forcing has no effect.
@@ -175,7 +178,7 @@ Forcing forcing_of(const Study& study, double begin, std::optional<double> perio
   Vector periods = periods_in(graph, phases_in(graph, roots), graph.time(),
                               {begin, study.inputs.start, nearby.parameters});
   periods.insert(periods.end(), of_events.begin(), of_events.end());
-  const auto common = periods.empty() ? std::nullopt : common_multiple(periods);
+  const auto common = common_multiple(periods);
   // sin(t)^2 repeats twice as often as its parts.
   for (int parts = 4; common && parts > 0; --parts) {
     if (repeats(*common / parts)) return {begin, *common / parts};

@@ -38,7 +38,7 @@ void limit_to_one_turn(const Study& study, const Balance& balance, Region& regio
   if (phases.empty()) return;
   for (std::size_t i = 0; i < region.bounds.size(); ++i) {
     const Vector periods = periods_in(graph, phases, graph.state(i), study.start());
-    const std::optional<double> turn = periods.empty() ? std::nullopt : common_multiple(periods);
+    const std::optional<double> turn = common_multiple(periods);
     if (!turn || !repeats_in(study, balance, region, i, *turn)) continue;
     const double reach = std::abs(study.inputs.start[i]) + *turn * (1 + 1e-9);
     region.bounds[i] = {std::max(region.bounds[i].low, -reach), reach};

@@ -167,7 +167,7 @@ std::optional<Crossing> CrossingSearch::first_in(double begin, double end, const
     is_on_edge |= modes_.margin(k, sample(0, k)) == 0;
     const bool is_at_pole = guard.kind == Guard::Kind::equality && usual_sizes_[k] > 0 &&
                             std::abs(sample(1, k)) > 1e3 * usual_sizes_[k];
-    if (is_at_pole) modes_.forget_side(k);
+    if (is_at_pole) modes_.mark_leap(k);
   }
   if (!course.before(past, end)) return Crossing{end, end, end};
   if (!by_time_alone && !by_states_alone) return Crossing{past, past, past};

@@ -91,7 +91,8 @@ void Events::read_actions(std::size_t index) {
   double* values = values_.data() + armed_[index].first_value;
   for (const double time : {now_.time, past_}) {
     actions_[index](time, now_.state.data(), now_.parameters.data(), values);
-    if (values[2 * model_.events[index].actions.size()] != 0) break;
+    const bool condition_holds = values[2 * model_.events[index].actions.size()] != 0;
+    if (condition_holds || time == past_) break;
   }
 }
 

@@ -86,7 +86,10 @@ void Modes::refresh(double time) {
 }
 
 bool Modes::refresh_touching(double time) {
-  if (!has_equality_) return refresh(time), false;
+  if (!has_equality_) {
+    refresh(time);
+    return false;
+  }
   const std::vector<double> sides(modes_.begin(), modes_.end());
   std::vector<double> reached(size());
   evaluate(time, now_.state.data(), reached.data());

@@ -34,7 +34,7 @@ class Modes {
   bool refresh_touching(double time);
   void let_go(double time);
   /// For an equality that changes its sign at a pole, and so never holds.
-  void forget_side(std::size_t k) { leaps_[k] = 1; }
+  void mark_leap(std::size_t k) { leaps_[k] = 1; }
   /// The last guard of the rates to have changed since the last call, if any.
   std::optional<std::size_t> take_change_in_rates();
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lotka/solver.hpp"
+#include "lotka/symbolic.hpp"
 #include "symbolic/operations.hpp"
 
 namespace lotka {
@@ -31,8 +32,7 @@ bool is_linear_in_states(const Graph& graph, Expr root) {
 }  // namespace
 
 bool may_hide_pulses(const Graph& graph, std::span<const Expr> roots) {
-  if (std::ranges::any_of(roots, [&](Expr root) { return graph.depends_on(root, Op::time); }))
-    return true;
+  if (contains(graph, roots, Op::time)) return true;
   std::vector<Expr> tails = graph.reachable(roots);
   std::erase_if(tails, [&](Expr node) { return !has_flat_tail(graph, node); });
   // One exponential of a straight line only rises or falls.

@@ -9,6 +9,8 @@
 namespace lotka {
 
 bool contains(const Graph& graph, std::span<const Expr> roots, Op op) {
+  if (op <= Op::argument)
+    return std::ranges::any_of(roots, [&](Expr root) { return graph.depends_on(root, op); });
   const std::vector<Expr> nodes = graph.reachable(roots);
   return std::any_of(nodes.begin(), nodes.end(), [&](Expr node) { return graph.op(node) == op; });
 }

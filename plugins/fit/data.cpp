@@ -94,8 +94,8 @@ void read_column(Experiment& experiment, const Csv& csv, const Match& match,
 void note_origin_of_dates(const Csv& csv, std::size_t time, const std::string& file,
                           const Call& call) {
   const Model& model = call.system->model();
-  if (model.first_date || !csv.first_date(time) ||
-      !contains(model.graph, model.rates(), Op::series))
+  if (model.first_date || !contains(model.graph, model.rates(), Op::series) ||
+      !csv.first_date(time))
     return;
   call.reporter.tell(
       {.message = fmt::format(

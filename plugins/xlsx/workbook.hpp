@@ -35,7 +35,6 @@ struct Chart {
   bool lines = true;  ///< else a marker for each row
 };
 
-/// Throws Error for what a sheet cannot hold, and Failure if the file cannot be put together.
 /// While it lives, this thread prints numbers with a point, as libxlsxwriter takes for granted.
 class PlainLocale {
  public:
@@ -52,6 +51,7 @@ class PlainLocale {
   locale_t before_;
 };
 
+/// Throws Error for what a sheet cannot hold, and Failure if the file cannot be put together.
 class Workbook {
  public:
   explicit Workbook(const char* sheet_name);
